@@ -1,5 +1,7 @@
 #pragma once
 
+// packages: valgrind
+
 #include <spawn.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -15,12 +17,18 @@
 
 #include <fmt/format.h>
 
+#include "../../tests/support/sanitizer.hpp"
+
 namespace support {
 
 /// Runs this program again under callgrind with `arguments`, and returns all the instructions that
 /// it executed. The difference between two sizes of a run cancels start-up. Without valgrind it
 /// says so and returns nothing. A run that fails throws.
 inline std::optional<std::int64_t> count_instructions(const std::vector<std::string>& arguments) {
+    if (address_sanitizer) {
+        fmt::print(stderr, "valgrind cannot run sanitized code, so instructions are not counted\n");
+        return std::nullopt;
+    }
     namespace fs = std::filesystem;
     std::string profile = (fs::temp_directory_path() / "greybox-callgrind-XXXXXX").string();
     const int descriptor = mkstemp(profile.data());

@@ -11,6 +11,8 @@
 #include <cstdint>
 #include <cstdlib>
 
+#include "sanitizer.hpp"
+
 namespace support {
 namespace heap {
 
@@ -52,14 +54,6 @@ inline void reset_peak_bytes() {
 }
 
 }  // namespace support
-
-#if defined(__SANITIZE_ADDRESS__)
-#define GREYBOX_SUPPORT_ASAN
-#elif defined(__has_feature)
-#if __has_feature(address_sanitizer)
-#define GREYBOX_SUPPORT_ASAN
-#endif
-#endif
 
 // NOLINTBEGIN(bugprone-reserved-identifier, misc-definitions-in-headers)
 #ifdef GREYBOX_SUPPORT_ASAN

@@ -1,0 +1,67 @@
+# How the project's own tests, examples and benchmarks are built. None of it reaches a user.
+
+option(GREYBOX_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+# Results are compared bit for bit, so no copy of an expression may be fused while another is not.
+add_compile_options(-Wall -Wextra -Wpedantic -Wconversion -Wshadow -ffp-contract=off)
+include_directories("${PROJECT_SOURCE_DIR}")
+find_package(Threads REQUIRED)
+link_libraries(greybox::greybox Threads::Threads)
+
+if(GREYBOX_SANITIZE)
+    add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -g1)
+    add_compile_definitions(_GLIBCXX_ASSERTIONS)
+    add_link_options(-fsanitize=address,undefined)
+endif()
+
+# Sets this folder's optimisation, unless a build type does. Sanitized code is left unoptimised,
+# since it would take several times as long to compile.
+function(greybox_optimise)
+    if(NOT CMAKE_BUILD_TYPE AND NOT GREYBOX_SANITIZE)
+        add_compile_options(${ARGN})
+    endif()
+endfunction()
+
+# The words of all the lines "// KEY: words" in `source`.
+function(greybox_declared result source key)
+    file(STRINGS "${source}" lines REGEX "^// ${key}: ")
+    list(TRANSFORM lines REPLACE "^// ${key}: +" "")
+    string(REGEX REPLACE " +" ";" words "${lines}")
+    set(${result} "${words}" PARENT_SCOPE)
+endfunction()
+
+# An executable from the given files, with the libraries and options that they declare.
+function(greybox_executable target)
+    add_executable(${target} ${ARGN})
+    set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${ARGN})
+    foreach(source IN LISTS ARGN)
+        greybox_declared(libraries "${source}" libraries)
+        target_link_libraries(${target} PRIVATE ${libraries})
+        greybox_declared(options "${source}" options)
+        if(options)
+            set_source_files_properties("${source}" PROPERTIES
+                COMPILE_OPTIONS "${options}" SKIP_PRECOMPILE_HEADERS ON)
+        endif()
+    endforeach()
+endfunction()
+
+# Makes the target KIND_NAME and the file bin/NAME of each NAME.cpp and NAME/*.cpp in this folder,
+# and returns the names.
+function(greybox_programs result kind)
+    file(GLOB names CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" *.cpp */*.cpp)
+    list(TRANSFORM names REPLACE "(/.*|\\.cpp)$" "")
+    list(REMOVE_DUPLICATES names)
+    list(REMOVE_ITEM names support)
+    foreach(name IN LISTS names)
+        file(GLOB sources CONFIGURE_DEPENDS ${name}.cpp ${name}/*.cpp ${name}/*.hpp)
+        greybox_executable(${kind}_${name} ${sources})
+        set_target_properties(${kind}_${name} PROPERTIES
+            OUTPUT_NAME ${name} RUNTIME_OUTPUT_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}/bin")
+    endforeach()
+    set(${result} "${names}" PARENT_SCOPE)
+endfunction()

@@ -1,0 +1,43 @@
+cmake_minimum_required(VERSION 3.25)
+project(greybox VERSION 0.1.0 LANGUAGES CXX
+        DESCRIPTION "Co-simulation of white-box and black-box models")
+
+set(GREYBOX_TICKS_PER_SECOND "" CACHE STRING "The resolution of time; empty means nanoseconds")
+option(GREYBOX_INSTALL "Install the headers and the CMake package" ${PROJECT_IS_TOP_LEVEL})
+
+# A parent project may have brought its own copies.
+if(NOT TARGET Eigen3::Eigen)
+    find_package(Eigen3 REQUIRED NO_MODULE)
+endif()
+if(NOT TARGET fmt::fmt)
+    find_package(fmt 9 REQUIRED)
+endif()
+
+add_library(greybox INTERFACE)
+add_library(greybox::greybox ALIAS greybox)
+target_compile_features(greybox INTERFACE cxx_std_20)
+target_include_directories(greybox INTERFACE "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>")
+target_link_libraries(greybox INTERFACE Eigen3::Eigen fmt::fmt)
+
+if(NOT GREYBOX_TICKS_PER_SECOND STREQUAL "")
+    if(NOT GREYBOX_TICKS_PER_SECOND MATCHES "^[1-9][0-9]*$")
+        message(FATAL_ERROR "GREYBOX_TICKS_PER_SECOND must be a positive integer in digits, "
+                            "not '${GREYBOX_TICKS_PER_SECOND}'")
+    endif()
+    # The installed package adds it by itself, so that its user can choose another.
+    target_compile_definitions(greybox INTERFACE
+        "$<BUILD_INTERFACE:GREYBOX_TICKS_PER_SECOND=${GREYBOX_TICKS_PER_SECOND}>")
+endif()
+
+if(GREYBOX_INSTALL)
+    include(.cmake/install.cmake)
+endif()
+
+if(PROJECT_IS_TOP_LEVEL)
+    set(GREYBOX_PARTS "examples;benchmarks;tests" CACHE STRING "Which of these folders to build")
+    include(.cmake/programs.cmake)
+    enable_testing()
+    foreach(part IN LISTS GREYBOX_PARTS)
+        add_subdirectory(${part})
+    endforeach()
+endif()

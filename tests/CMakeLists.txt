@@ -1,0 +1,73 @@
+cmake_path(SET beside_checkout NORMALIZE "${PROJECT_SOURCE_DIR}/../shared")
+set(GREYBOX_SHARED_DIR "${beside_checkout}" CACHE PATH "The reference data that some tests read")
+
+find_package(Catch2 REQUIRED)
+find_package(rapidcheck REQUIRED)
+find_package(Python3 REQUIRED COMPONENTS Interpreter)
+
+include_directories(.)
+link_libraries(Catch2::Catch2 rapidcheck)
+
+# Declared before the optimisation is set: it is slow to compile and does little.
+add_library(test_main OBJECT support/main.cpp)
+
+# With g++ this level compiles nearly as fast as -O0, and runs several times faster.
+greybox_optimise($<$<CXX_COMPILER_ID:GNU>:-Og>)
+
+# Only other people's headers are precompiled, so that a change to ours does not rebuild it.
+file(CONFIGURE OUTPUT precompiled.cpp CONTENT "")
+add_library(test_precompiled OBJECT "${CMAKE_CURRENT_BINARY_DIR}/precompiled.cpp")
+target_precompile_headers(test_precompiled PRIVATE
+    support/catch.hpp <Eigen/Core> <fmt/format.h> <chrono> <filesystem> <fstream> <functional>)
+
+# Lets clang-tidy see the headers that no test includes.
+file(GLOB_RECURSE headers CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}/include"
+     "${PROJECT_SOURCE_DIR}/include/*.hpp")
+list(TRANSFORM headers REPLACE ".+" "#include <\\0>\n")
+string(JOIN "" includes ${headers})
+file(CONFIGURE OUTPUT all_headers.cpp CONTENT "${includes}")
+add_library(all_headers OBJECT EXCLUDE_FROM_ALL "${CMAKE_CURRENT_BINARY_DIR}/all_headers.cpp")
+
+set(environment
+    "GREYBOX_SHARED_DIR=${GREYBOX_SHARED_DIR}"
+    "GREYBOX_EXAMPLES=${PROJECT_BINARY_DIR}/examples/bin"
+    "CXX=${CMAKE_CXX_COMPILER}"
+    "PYTHONDONTWRITEBYTECODE=1")
+
+# Each file is one test, named by its path.
+function(greybox_test source)
+    cmake_path(RELATIVE_PATH source OUTPUT_VARIABLE name)
+    cmake_path(REMOVE_EXTENSION name)
+    add_test(NAME ${name} COMMAND ${ARGN} COMMAND_EXPAND_LISTS)
+    set_tests_properties(${name} PROPERTIES
+        SKIP_RETURN_CODE 77 TIMEOUT 600 ENVIRONMENT "${environment}")
+endfunction()
+
+file(GLOB folders CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" */*_test.cpp)
+list(TRANSFORM folders REPLACE "/.*" "")
+list(REMOVE_DUPLICATES folders)
+foreach(folder IN LISTS folders)
+    file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+    greybox_executable(${folder}_test ${sources})
+    target_link_libraries(${folder}_test PRIVATE test_main)
+    target_precompile_headers(${folder}_test REUSE_FROM test_precompiled)
+    list(FILTER sources INCLUDE REGEX "_test\\.cpp$")
+    foreach(source IN LISTS sources)
+        cmake_path(GET source STEM stem)
+        greybox_test("${source}" ${folder}_test --filenames-as-tags "[#${stem}]~[.]")
+    endforeach()
+endforeach()
+
+file(GLOB sources CONFIGURE_DEPENDS */compile_fail/*.cpp)
+foreach(source IN LISTS sources)
+    greybox_test("${source}"
+        Python3::Interpreter "${CMAKE_CURRENT_SOURCE_DIR}/support/expect_error.py" "${source}"
+        "${CMAKE_CXX_COMPILER}"
+        "-I$<JOIN:$<TARGET_PROPERTY:all_headers,INCLUDE_DIRECTORIES>,$<SEMICOLON>-I>")
+endforeach()
+
+file(GLOB sources CONFIGURE_DEPENDS */*_test.py)
+foreach(source IN LISTS sources)
+    greybox_test("${source}"
+        Python3::Interpreter "${CMAKE_CURRENT_SOURCE_DIR}/support/run_script.py" "${source}")
+endforeach()
