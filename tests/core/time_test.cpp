@@ -65,7 +65,7 @@ TEST_CASE("never is later than every time, and absorbs what is added") {
 }
 
 TEST_CASE("overflow is an error that names the way out") {
-    const auto overflow = contains("overflows") && contains("GREYBOX_TICKS_PER_SECOND");
+    const auto overflow = contains("lower GREYBOX_TICKS_PER_SECOND");
     const Time last = Time::from_ticks(most - 1);
     CHECK_THROWS_WITH(last + 1ns, overflow);
     CHECK_THROWS_WITH(last + last, overflow);

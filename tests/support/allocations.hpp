@@ -55,7 +55,6 @@ inline void reset_peak_bytes() {
 
 }  // namespace support
 
-// NOLINTBEGIN(bugprone-reserved-identifier, misc-definitions-in-headers)
 #ifdef GREYBOX_SUPPORT_ASAN
 
 // AddressSanitizer must keep its own malloc, and offers hooks. g++ ships no header for them.
@@ -123,4 +122,3 @@ void __libc_free(void*);
 }
 
 #endif
-// NOLINTEND(bugprone-reserved-identifier, misc-definitions-in-headers)

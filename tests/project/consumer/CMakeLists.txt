@@ -1,0 +1,15 @@
+cmake_minimum_required(VERSION 3.25)
+project(consumer LANGUAGES CXX)
+
+if(WAY STREQUAL "find_package")
+    find_package(greybox 0.1 REQUIRED)
+elseif(WAY STREQUAL "add_subdirectory")
+    add_subdirectory("${CHECKOUT}" greybox)
+elseif(WAY STREQUAL "FetchContent")
+    include(FetchContent)
+    FetchContent_Declare(greybox SOURCE_DIR "${CHECKOUT}")
+    FetchContent_MakeAvailable(greybox)
+endif()
+
+add_executable(consumer main.cpp)
+target_link_libraries(consumer PRIVATE greybox::greybox)

@@ -1,0 +1,52 @@
+"""Another CMake project can use greybox in each of the three ways."""
+
+import unittest
+
+from scratch import ROOT, ScratchTest
+
+# A user has none of these.
+WITHOUT_TEST_TOOLS = [
+    f"-DCMAKE_DISABLE_FIND_PACKAGE_{name}=ON" for name in ("Catch2", "rapidcheck", "Python3")
+]
+
+
+class ConsumerTest(ScratchTest):
+    def consume(self, way: str, *options: str) -> str:
+        self.call("cmake", "-GNinja", "-S", ROOT / "tests/project/consumer", "-B", "build",
+                  f"-DWAY={way}", f"-DCHECKOUT={ROOT}", *WITHOUT_TEST_TOOLS, *options)
+        self.call("cmake", "--build", "build")
+        return self.call("build/consumer").stdout
+
+    def install(self, *options: str) -> str:
+        """Returns the option that finds the package, which has been moved since."""
+        self.call("cmake", "-GNinja", "-S", ROOT, "-B", "library", "-DGREYBOX_PARTS=",
+                  *WITHOUT_TEST_TOOLS, *options)
+        self.call("cmake", "--install", "library", "--prefix", "first")
+        return f"-DCMAKE_PREFIX_PATH={(self.folder / 'first').rename(self.folder / 'moved')}"
+
+    def test_find_package(self) -> None:
+        self.assertEqual(self.consume("find_package", self.install()),
+                         "1.5 s is 1500000000 ticks\n")
+
+    def test_the_installed_resolution_holds_until_the_user_chooses_another(self) -> None:
+        prefix = self.install("-DGREYBOX_TICKS_PER_SECOND=1000")
+        self.assertEqual(self.consume("find_package", prefix), "1.5 s is 1500 ticks\n")
+        self.assertEqual(self.consume("find_package", "-DGREYBOX_TICKS_PER_SECOND=10"),
+                         "1.5 s is 15 ticks\n")
+
+    def test_add_subdirectory(self) -> None:
+        self.assertEqual(self.consume("add_subdirectory"), "1.5 s is 1500000000 ticks\n")
+        self.assertFalse((self.folder / "build/greybox/examples").exists())
+
+    def test_fetch_content(self) -> None:
+        self.assertEqual(self.consume("FetchContent", "-DGREYBOX_TICKS_PER_SECOND=1000"),
+                         "1.5 s is 1500 ticks\n")
+
+    def test_a_bad_resolution_is_refused(self) -> None:
+        result = self.call("cmake", "-GNinja", "-S", ROOT, "-B", "library",
+                           "-DGREYBOX_TICKS_PER_SECOND=1e6", status=1)
+        self.assertIn("must be a positive integer", result.stderr)
+
+
+if __name__ == "__main__":
+    unittest.main()
