@@ -32,28 +32,33 @@ namespace detail {
         span, t);
 }
 
-/// Runs a stepper on the user's own state and observer.
+/// Runs a stepper on a vector that stands for the user's state of type X.
+template <class X, class Stepper, class F, class Observer>
+[[gnu::always_inline]] inline void advance_vector(Stepper& stepper, const F& f, VectorFor<X>& x,
+                                                  double t, double span, Observer& observer) {
+    if constexpr (std::same_as<Observer, Unobserved>) {
+        stepper.advance(f, x, t, span);
+    } else {
+        stepper.advance(f, x, t, span, [&]<class I>(double start, double h, const I& interpolant) {
+            const Segment<X, I> segment(start, h, interpolant);
+            observer(segment);
+        });
+    }
+}
+
+/// Inlined, because a call would add a third to the instructions of a small RK4 step.
 template <class Stepper, class F, class X, class Observer>
-inline void advance(Stepper& stepper, const F& f, X& x, double t, double span, Observer& observer) {
+[[gnu::always_inline]] inline void advance(Stepper& stepper, const F& f, X& x, double t,
+                                           double span, Observer& observer) {
     if (!(span > 0 && span <= std::numeric_limits<double>::max())) [[unlikely]] {
         if (span == 0) return;
         fail_span(t, span);
     }
-    const auto run = [&](VectorFor<X>& vector) {
-        if constexpr (std::same_as<Observer, Unobserved>) {
-            stepper.advance(f, vector, t, span);
-        } else {
-            stepper.advance(f, vector, t, span, [&]<class I>(double start, double h, const I& at) {
-                const Segment<X, I> segment(start, h, at);
-                observer(segment);
-            });
-        }
-    };
     if constexpr (OdeVector<X>) {
-        run(x);
+        advance_vector<X>(stepper, f, x, t, span, observer);
     } else {
         VectorFor<X> vector{x};
-        run(vector);
+        advance_vector<X>(stepper, f, vector, t, span, observer);
         x = vector(0);
     }
 }

@@ -36,7 +36,8 @@ public:
     }
 
     template <class F, class Observer = detail::Unobserved>
-    void advance(const F& f, Vector& x, double t, double span, const Observer& observer = {}) {
+    [[gnu::always_inline]] void advance(const F& f, Vector& x, double t, double span,
+                                        const Observer& observer = {}) {
         if (whole_) [[likely]] {
             step(f, x, t, span, observer);
         } else {
