@@ -9,9 +9,8 @@
 #include <type_traits>
 
 #include <greybox/core/time.hpp>
-#include <greybox/io/detail/date.hpp>
 #include <greybox/io/detail/encoding.hpp>
-#include <greybox/io/detail/number.hpp>
+#include <greybox/io/detail/plain_name.hpp>
 #include <greybox/io/detail/row_file.hpp>
 #include <greybox/io/detail/text.hpp>
 
@@ -79,12 +78,8 @@ inline void write_text(RowFile& file, std::string_view text) {
     file.append('"');
 }
 
-/// Leaves the quotes off a name that cannot be taken for anything else.
 inline void write_name(RowFile& file, std::string_view name) {
-    bool bare = !is_missing(name) && is_letter(name.front()) && !parse_plain_number(name) &&
-                !parse_date(name);
-    for (const char c : name) bare = bare && (is_letter(c) || is_digit(c) || contains("_.[]/", c));
-    if (bare) {
+    if (is_plain_name(name)) {
         file.append(name);
     } else {
         write_text(file, name);

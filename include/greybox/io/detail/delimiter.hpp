@@ -13,7 +13,7 @@ namespace greybox::detail::io {
 
 /// The share of a record's cells that show no sign of having been cut in the wrong place.
 inline double clean_share(const Record& record) {
-    if (record.flaw == Record::Flaw::text_after_quote) return 0;
+    if (record.flaw != Record::Flaw::none) return 0;
     double clean = 0;
     for (const RawCell& cell : record.cells) {
         const bool plain = cell.text.find_first_of(",;\t|\"") == std::string_view::npos;

@@ -65,6 +65,25 @@ inline std::string from_windows_1252(std::string_view bytes) {
     return text;
 }
 
+/// Text that is not all UTF-8 is Windows-1252, unless most of it is: then a few characters were
+/// pasted in from that code page.
+inline std::string from_mixed(std::string_view bytes) {
+    std::string text;
+    std::size_t sequences = 0;
+    std::size_t strays = 0;
+    for (std::string_view rest = bytes; !rest.empty();) {
+        const std::string_view valid = rest.substr(0, utf8_prefix(rest));
+        const std::string_view stray = rest.substr(valid.size(), 1);
+        for (const char c : valid) sequences += !is_ascii(c) && !is_continuation(c) ? 1U : 0U;
+        strays += stray.size();
+        text += valid;
+        text += from_windows_1252(stray);
+        rest.remove_prefix(valid.size() + stray.size());
+    }
+    if (sequences < strays) return from_windows_1252(bytes);
+    return text;
+}
+
 /// Decodes UTF-16 or UTF-32, whose units are `width` bytes wide.
 inline std::string from_wide(std::string_view bytes, std::size_t width, bool big_endian,
                              std::string_view source) {
@@ -136,7 +155,7 @@ inline std::string to_utf8(std::string_view bytes, std::string_view source) {
         fail("{}, line {}: the file is marked as UTF-8, but this line is not; save it again",
              source, last_line(bytes.substr(0, valid)));
     }
-    return from_windows_1252(bytes);
+    return from_mixed(bytes);
 }
 
 /// Whether no text file would hold this character.

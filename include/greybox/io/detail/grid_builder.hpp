@@ -14,6 +14,7 @@
 #include <greybox/io/detail/grid.hpp>
 #include <greybox/io/detail/layout.hpp>
 #include <greybox/io/detail/splitter.hpp>
+#include <greybox/io/detail/unit.hpp>
 
 // Puts every line of a text into a grid, as a row or as a note, or else says what is wrong with it.
 namespace greybox::detail::io {
@@ -182,9 +183,7 @@ private:
         if (!grid_.has_header && !grid_.options.header) take_names_from_comment();
         grid_.names.resize(columns_);
         grid_.units.resize(columns_);
-        for (std::string& unit : grid_.units) {
-            if (is_bracketed(unit)) unit = unit.substr(1, unit.size() - 2);
-        }
+        for (std::string& unit : grid_.units) unit = bare_unit(unit);
     }
 
     Grid grid_;

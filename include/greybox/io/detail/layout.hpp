@@ -2,11 +2,12 @@
 
 #include <cstddef>
 #include <optional>
-#include <string>
 #include <string_view>
 #include <vector>
 
+#include <greybox/io/detail/plain_name.hpp>
 #include <greybox/io/detail/sample.hpp>
+#include <greybox/io/detail/unit.hpp>
 
 // Tells the title, the header and the units from the data.
 namespace greybox::detail::io {
@@ -17,32 +18,6 @@ struct Layout {
     std::optional<std::size_t> units;
     std::size_t first_row = 0;
 };
-
-constexpr bool is_bracketed(std::string_view text) {
-    return (text.starts_with('[') && text.ends_with(']')) ||
-           (text.starts_with('(') && text.ends_with(')'));
-}
-
-/// Whether the text is in brackets, or is built from well-known symbols, as km/h and m/s^2 are.
-inline bool is_unit(std::string_view text) {
-    if (is_bracketed(text)) return true;
-    constexpr std::string_view symbols =
-        " s sec secs seconds ms us ns min h hr d m km cm mm mi ft mph kph kmh mps kn kg g mg l L ml"
-        " N kN Nm Pa hPa kPa MPa bar mbar psi J kJ MJ W kW MW Wh kWh V mV kV A mA Ah Hz kHz rpm rad"
-        " deg degC degF K C F dB mol ppm % \xC2\xB0 \xC2\xB0"
-        "C \xC2\xB0"
-        "F \xC2\xB5s \xC2\xB5m ";
-    bool known = false;
-    while (!text.empty()) {
-        std::string_view symbol = text.substr(0, text.find_first_of("/*^ -0123456789"));
-        text.remove_prefix(symbol.empty() ? 1 : symbol.size());
-        if (symbol.ends_with("\xC2\xB2") || symbol.ends_with("\xC2\xB3")) symbol.remove_suffix(2);
-        if (symbol.empty()) continue;
-        if (symbols.find(' ' + std::string{symbol} + ' ') == std::string_view::npos) return false;
-        known = true;
-    }
-    return known;
-}
 
 /// The columns that hold values further down are the yardstick: a row with labels in them is not
 /// data.
@@ -83,7 +58,7 @@ private:
             const RawCell& cell = records_[i].cells[column];
             if (is_value(cell)) {
                 ++values;
-                quoted = quoted || cell.quoted;
+                quoted = quoted || (cell.quoted && i > 0);
             } else if (is_label(cell)) {
                 ++labels;
             }
@@ -128,6 +103,13 @@ private:
         return has_label(record) || contains(record.text, '"');
     }
 
+    static bool quotes_needlessly(const Record& header) {
+        for (const RawCell& cell : header.cells) {
+            if (cell.quoted && is_plain_name(cell.text)) return true;
+        }
+        return false;
+    }
+
     /// Of two rows of labels, the first is the header unless it shows signs of being a title. The
     /// second then stays in the table, where asking for numbers reports it.
     [[nodiscard]] bool is_title_of(std::size_t first, std::size_t second) const {
@@ -163,14 +145,20 @@ private:
     [[nodiscard]] bool is_units_row(std::size_t index, const Record& header) const {
         if (index + 1 >= records_.size() || !sample_.fits(records_[index])) return false;
         const Record& record = records_[index];
-        // Quotes that the header does without mark a row of text.
-        if (record.text.starts_with('"') && !header.text.starts_with('"')) return false;
-        if (count(index).labels == 0) return false;
-        for (const RawCell& cell : record.cells) {
+        const bool all_quoted = quotes_needlessly(header);
+        std::size_t dashes = 0;
+        for (std::size_t i = 0; i < record.filled; ++i) {
+            const RawCell& cell = record.cells[i];
+            // Quotes mark text, unless the program that wrote the file quotes everything.
+            if (cell.quoted && !all_quoted) return false;
             const std::string_view text = trim(cell.text);
-            if (!is_missing(text) && !is_unit(text)) return false;
+            if (is_dashes(text)) {
+                ++dashes;
+            } else if (!text.empty() && !is_unit(text)) {
+                return false;
+            }
         }
-        return true;
+        return !value_columns_.empty() && (dashes > 1 || count(index).labels > 0);
     }
 
     const Sample& sample_;

@@ -73,6 +73,7 @@ private:
     // A bare "#" can also start data, such as #N/A or a colour.
     [[nodiscard]] bool at_comment() const {
         std::string_view rest = at_.rest;
+        if (rest.starts_with("```")) return true;
         if (!eat(rest, "#") && !eat(rest, "//") && !eat(rest, "%")) return false;
         return rest.empty() || is_line_end(rest.front()) || contains(" #", rest.front());
     }

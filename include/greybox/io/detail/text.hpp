@@ -129,11 +129,12 @@ constexpr std::size_t last_line(std::string_view text) {
     return line;
 }
 
-/// Whether a spreadsheet would run the text as a formula, leading apostrophes aside. The writer
-/// puts one more apostrophe before such text, and the reader takes one off.
+/// Whether a spreadsheet would take the text for a formula or a directive, leading apostrophes
+/// aside. The writer puts one more apostrophe before such text, and the reader takes one off.
 constexpr bool is_formula_like(std::string_view text) {
     const std::size_t first = text.find_first_not_of('\'');
-    return first != std::string_view::npos && contains("=+-@\t\r", text[first]);
+    if (first == std::string_view::npos) return false;
+    return contains("=+-@\t\r", text[first]) || equal_ignoring_case(text.substr(first, 4), "sep=");
 }
 
 }  // namespace greybox::detail::io
