@@ -41,7 +41,7 @@ TEST_CASE("sampled ports take part in arithmetic as their values") {
     CHECK(*temperature == 55.0);
     temperature += 1;
     CHECK(*temperature == 56.0);
-    temperature = *room;
+    temperature = room;
     CHECK(*temperature == 20.0);
 }
 

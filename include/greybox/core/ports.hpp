@@ -28,7 +28,7 @@ public:
 
 private:
     friend detail::PortAccess;
-    T value_{};
+    T value_ = detail::blank<T>();
     bool has_value_ = false;
 };
 
@@ -42,7 +42,7 @@ public:
     constexpr Output(T initial) : value_(std::move(initial)) {}
 
     template <class U = T>
-        requires(!std::same_as<std::remove_cvref_t<U>, Output> && std::assignable_from<T&, U>)
+        requires(!std::same_as<std::remove_cvref_t<U>, Output> && std::is_assignable_v<T&, U>)
     constexpr Output& operator=(U&& value) {
         value_ = std::forward<U>(value);
         return *this;
@@ -65,7 +65,7 @@ public:
     constexpr operator const T&() const { return value_; }
 
 private:
-    T value_{};
+    T value_ = detail::blank<T>();
 };
 
 /// An event input. The model's `on_event` is called once for each event, and during that call the

@@ -30,6 +30,14 @@ std::size_t element_count(const T& value) {
     return static_cast<std::size_t>(value.size());
 }
 
+/// A value-initialised T. Eigen leaves the elements of such a matrix unset, so they are zeroed.
+template <class T>
+constexpr T blank() {
+    T value{};
+    if constexpr (Matrix<T> && requires { value.setZero(); }) value.setZero();
+    return value;
+}
+
 template <class T>
 bool has_nan(const T& value) {
     if constexpr (std::floating_point<T>) {

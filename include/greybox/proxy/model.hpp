@@ -1,0 +1,55 @@
+#pragma once
+
+// What a model may have. Each member function is optional, but it needs `step` or `on_event`.
+//
+//   void start(Time)           once, after the initial values have reached its inputs
+//   void step(Step)            covers the step
+//   Time step(Step)            may end the step early, and returns where; white boxes only
+//   void on_event(Time)        once for each event, with the model brought to that time
+//   Time next_event() const    announces a time at which the coming step must end, or `never`
+//   void stop(Time)            once, when the console is stopped
+//   void ports(auto& visit)    `visit("name", port)` for each port; a plain struct needs none
+//   State save() const         with `void restore(const State&)`: a checkpoint other than a copy
+
+#include <concepts>
+#include <type_traits>
+
+#include <greybox/core/time.hpp>
+#include <greybox/proxy/detail/port_list.hpp>
+
+namespace greybox {
+namespace detail {
+
+template <class M>
+concept Steps = requires(M& model, Step step) { model.step(step); };
+
+template <class M>
+concept Locates = requires(M& model, Step step) {
+    { model.step(step) } -> std::same_as<Time>;
+};
+
+template <class M>
+concept Reacts = requires(M& model, Time time) { model.on_event(time); };
+
+template <class M>
+concept Announces = requires(M& model) {
+    { model.next_event() } -> std::convertible_to<Time>;
+};
+
+template <class M>
+concept SavesItself = requires(M& model) { model.restore(model.save()); };
+
+template <class M>
+concept Behaves = Steps<M> || Reacts<M>;
+
+}  // namespace detail
+
+/// Anything that can go behind a black-box proxy.
+template <class M>
+concept Model = std::move_constructible<M> && detail::Behaves<M> && detail::HasPorts<M>;
+
+/// A model whose state can be saved and restored, so that it can go behind a white-box proxy.
+template <class M>
+concept WhiteModel = Model<M> && (std::copy_constructible<M> || detail::SavesItself<M>);
+
+}  // namespace greybox

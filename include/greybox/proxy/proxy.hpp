@@ -1,0 +1,139 @@
+#pragma once
+
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <tuple>
+#include <type_traits>
+#include <utility>
+
+#include <greybox/core/period.hpp>
+#include <greybox/core/ports.hpp>
+#include <greybox/proxy/detail/box.hpp>
+#include <greybox/proxy/port.hpp>
+
+namespace greybox {
+
+/// A handle to a model behind its ports. Copies share the model, and so does the console.
+/// `white_box` and `black_box` make one.
+template <class Box>
+class Proxy {
+    using M = typename Box::ModelType;
+
+public:
+    explicit Proxy(std::shared_ptr<Box> box) : box_(std::move(box)) {}
+
+    [[nodiscard]] const std::string& name() const { return box_->name; }
+    [[nodiscard]] Statistics statistics() const { return box_->statistics; }
+
+    // Data ports
+
+    template <class P, class Owner>
+    [[nodiscard]] auto port(P Owner::* member) const {
+        static_assert(std::derived_from<M, Owner>, "greybox: this port belongs to another model");
+        static_assert(detail::AnyPort<P>,
+                      "greybox: this member is not a port; make it an Input, Output, EventInput "
+                      "or EventOutput");
+        return port_at(box_->model.*member);
+    }
+
+    /// One of an array or a vector of ports.
+    template <class Range, class Owner>
+        requires detail::is_port_range<Range> && std::derived_from<M, Owner>
+    [[nodiscard]] auto port(Range Owner::* member, std::size_t index) const {
+        auto& ports = box_->model.*member;
+        if (index >= ports.size()) {
+            box_->fail_here(fmt::format("there is no port {} among {}", index, ports.size()));
+        }
+        return port_at(ports[index]);
+    }
+
+    /// For ports that are known only at run time: `port<Input<double>>("speed")`.
+    template <detail::AnyPort P>
+    [[nodiscard]] Port<P, Box> port(std::string_view port_name) const {
+        return {box_, box_->find_port(port_name, typeid(P))};
+    }
+
+    /// The member `input` of an ODE model or a struct, or the I-th argument of a callable.
+    template <std::size_t I = 0>
+    [[nodiscard]] auto input() const {
+        if constexpr (I == 0 && requires { box_->model.input; }) {
+            return port_at(box_->model.input);
+        } else {
+            return port_at(std::get<I>(box_->model.inputs));
+        }
+    }
+
+    /// The member `output` of an ODE model or a struct, or the result of a callable.
+    [[nodiscard]] auto output() const { return port_at(box_->model.output); }
+
+    // State port
+
+    /// The model at the end of its last committed step. The reference holds until the run goes on.
+    [[nodiscard]] const M& state() const {
+        static_assert(Box::white, "greybox: a black box has no state port");
+        if (box_->driver == nullptr) return box_->model;
+        return *static_cast<const M*>(box_->driver->committed_model(box_->place));
+    }
+
+    /// Cuts the step at the console's time and calls `change(model)` there.
+    template <std::invocable<M&> Change>
+    void set_state(Change&& change) const {
+        static_assert(Box::white, "greybox: a black box has no state port");
+        if (box_->driver == nullptr) {
+            change(box_->model);
+        } else {
+            box_->driver->change_state(box_->place, [&] { change(box_->model); });
+        }
+    }
+
+    /// Replaces the model, for instance with a copy of an earlier `state()`.
+    void set_state(M state) const {
+        static_assert(Box::white, "greybox: a black box has no state port");
+        set_state([&](M& model) { detail::overwrite(model, state); });
+    }
+
+    // Control port. Inside a console these commands go to the console, since its models share one
+    // time. A proxy outside any console runs by itself.
+
+    void start() const { detail::driver_of(*box_).start(); }
+    void pause() const { detail::driver_of(*box_).pause(); }
+    void resume() const { detail::driver_of(*box_).resume(); }
+    void stop() const { detail::driver_of(*box_).stop(); }
+    void run_until(Time end) const { detail::driver_of(*box_).run_until(end); }
+    [[nodiscard]] Time time() const { return box_->now(); }
+
+    [[nodiscard]] Period step_size() const { return box_->period; }
+
+    /// Cuts the step at the console's time, and starts a new grid there.
+    void set_step_size(Period step) const {
+        if (box_->fixed_step) box_->fail_here("it accepts only its own fixed step");
+        if (box_->driver == nullptr) {
+            box_->period = step;
+        } else {
+            box_->driver->set_step(box_->place, step);
+        }
+    }
+
+private:
+    friend detail::HandleAccess;
+
+    template <detail::AnyPort P>
+    [[nodiscard]] Port<P, Box> port_at(const P& wanted) const {
+        std::uint32_t found = Box::no_port;
+        detail::for_each_port(box_->model, [&]<class Q>(Q& candidate, std::uint32_t index) {
+            if constexpr (std::is_same_v<P, Q>) {
+                if (&candidate == &wanted) found = index;
+            }
+        });
+        if (found == Box::no_port) box_->fail_here("its ports() leaves out the port asked for");
+        return {box_, found};
+    }
+
+    std::shared_ptr<Box> box_;
+};
+
+}  // namespace greybox
