@@ -1,0 +1,294 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+#include <greybox/schedule/detail/history.hpp>
+#include <greybox/schedule/detail/mail.hpp>
+#include <greybox/schedule/detail/node.hpp>
+#include <greybox/schedule/detail/wiring.hpp>
+
+namespace greybox::detail {
+
+/// A round with more events than this for one model, late in an instant, is a loop that grows.
+inline constexpr std::size_t most_replies = std::size_t{1} << 20U;
+
+/// The actions of one model. Those with `Plain` set are for a model with no history and no event
+/// waiting, which is nearly every step of nearly every run.
+template <class Box>
+class Runner final : public Node {
+    using M = typename Box::ModelType;
+
+public:
+    Runner(std::shared_ptr<Box> box, bool with_history) : box_(std::move(box)) {
+        info = box_.get();
+        white = Box::white;
+        locates = Box::locates;
+        fixed_step = box_->fixed_step;
+        make_links(box_->model, *this, with_history);
+    }
+
+    Runner(const Runner&) = delete;
+    Runner& operator=(const Runner&) = delete;
+    ~Runner() override { bind_outlets(box_->model, nullptr); }
+
+    [[gnu::always_inline]] void act(Timeline& timeline) override {
+        if (irregular || inbox.has_unread()) {
+            act_in_general(timeline);
+            return;
+        }
+        try {
+            if (at.stage == Stage::open || open<true>(timeline)) close<true>(timeline);
+        } catch (...) {
+            hold_failure(timeline, *this);
+            return;
+        }
+        enter_next(timeline);
+    }
+
+    void start(Timeline& timeline, Stamp stamp) override {
+        at.time = stamp.time;
+        at.grid = Grid(stamp.time, box_->period);
+        at.last = stamp;
+        box_->has_run = true;
+        latch_inputs(box_->model, links.data(), stamp.time);
+        box_->start(stamp.time);
+        finish<false>(timeline, stamp);
+    }
+
+    void stop() override { box_->stop(at.time); }
+
+    void intervene(Timeline& timeline, Stamp stamp, const std::function<void()>& change) override {
+        forget_all(*this);
+        cut(stamp);
+        change();
+        bind_outlets(box_->model, links.data());
+        box_->stepping.restart(box_->model, at.time);
+        finish<false>(timeline, stamp);
+    }
+
+    void change_before_start(Timeline& timeline, const std::function<void()>& change) override {
+        change();
+        bind_outlets(box_->model, links.data());
+        set_outputs(box_->model, links.data(), timeline, {before_all, 0});
+    }
+
+    void restore(std::size_t i) override {
+        if constexpr (Box::white) {
+            trail_[i]->saved.restore(*box_);
+            bind_outlets(box_->model, links.data());
+        }
+    }
+
+    [[nodiscard]] const void* saved_model(std::size_t i) const override {
+        if constexpr (Box::white && !SavesItself<M>) {
+            return &trail_[i]->saved.snapshot().model();
+        } else {
+            return nullptr;
+        }
+    }
+
+    [[nodiscard]] const void* model() const override { return &box_->model; }
+    [[nodiscard]] Record& record(std::size_t i) override { return *trail_[i]; }
+
+    void drop_records(std::size_t count) override {
+        const auto first = trail_.begin();
+        std::rotate(first, first + static_cast<std::ptrdiff_t>(count),
+                    first + static_cast<std::ptrdiff_t>(records));
+        records -= count;
+    }
+
+    void make_event(std::uint32_t port, const void* value) override {
+        make_host_event(box_->model, links[port], port, value);
+    }
+
+private:
+    struct WhiteRecord : Record {
+        explicit WhiteRecord(Box& box) : saved(box) {}
+        typename Box::Saved saved;
+    };
+    using Kept = std::conditional_t<Box::white, WhiteRecord, Record>;
+
+    [[gnu::noinline]] void act_in_general(Timeline& timeline) {
+        const Stamp event = next_event();
+        if (irregular || event <= at.last) {
+            if (!put_in_order(timeline, *this, event)) return;
+        }
+        try {
+            if (event <= at.due) {
+                receive(timeline, event);
+            } else if (at.stage == Stage::open || open<false>(timeline)) {
+                close<false>(timeline);
+            }
+        } catch (...) {
+            hold_failure(timeline, *this);
+            return;
+        }
+        if (irregular) {
+            if (stale != no_stamp) find_stale(*this);
+            reschedule(timeline);
+        } else {
+            enter_next(timeline);
+        }
+    }
+
+    [[gnu::always_inline]] void enter_next(Timeline& timeline) {
+        if (inbox.has_unread()) [[unlikely]] {
+            reschedule(timeline);
+        } else {
+            timeline.calendar.set(place, make_key(at.due, place));
+        }
+    }
+
+    /// Keeps what is needed to undo the action at `stamp`.
+    [[gnu::always_inline]] void keep(Stamp stamp) {
+        if constexpr (Box::white) {
+            if (records < trail_.size()) [[likely]] {
+                trail_[records]->saved.save(*box_);
+            } else {
+                trail_.push_back(std::make_unique<Kept>(*box_));
+            }
+            Record& kept = *trail_[records++];
+            kept.stamp = stamp;
+            kept.before = at;
+            ++box_->statistics.checkpoints;
+        }
+    }
+
+    /// Before an action that takes no time, and so is never done ahead of others without a history.
+    template <bool Plain>
+    [[gnu::always_inline]] void prepare_instant(Stamp stamp) {
+        if constexpr (Box::white && !Plain) {
+            if (has_history && revocable && stamp.time >= *free_until) {
+                keep(stamp);
+                return;
+            }
+        }
+        if constexpr (Box::locates || !Plain) forget_all(*this);
+    }
+
+    /// Reads the inputs and plans the step. True if the step is to be run at once.
+    template <bool Plain>
+    [[gnu::always_inline]] bool open(Timeline& timeline) {
+        const Time start = at.time;
+        if constexpr (!Plain) {
+            if (start >= timeline.stop) {
+                at.due = no_stamp;
+                return false;
+            }
+        }
+        prepare_instant<Plain>({start, phase::step_start});
+        at.last = {start, phase::step_start};
+        latch_inputs(box_->model, links.data(), start);
+        if (start >= at.grid.point) at.grid.advance(box_->period);
+
+        Time end = at.grid.point;
+        if (Box::white || !fixed_step) end = box_->plan({start, end});
+        if (end >= timeline.stop) [[unlikely]] {
+            end = last_end(timeline, end);
+        }
+        at.end = end;
+
+        bool now = Box::locates || end <= *free_until;
+        if constexpr (!Plain) {
+            // A step that a known event will cut waits for that event.
+            const bool cut_ahead =
+                !fixed_step && inbox.has_unread() && inbox.next().stamp.time < end;
+            if constexpr (Box::locates) {
+                if (cut_ahead && !revocable) at.end = next_event().time;
+            } else {
+                now = (now || revocable) && !cut_ahead && end != never;
+            }
+        }
+        if (Box::locates || !now || !Plain) {
+            at.stage = Stage::open;
+            at.due = {at.end, phase::step_end};
+        }
+        return now;
+    }
+
+    /// The end of a step that would reach the stop time, or go on for ever.
+    [[nodiscard, gnu::cold]] Time last_end(const Timeline& timeline, Time end) const {
+        if (Box::locates && timeline.stop == never) {
+            fail("a model that locates events needs a finite step, or a stop time");
+        }
+        return fixed_step && end > timeline.stop ? never : timeline.stop;
+    }
+
+    template <bool Plain>
+    [[gnu::always_inline]] void close(Timeline& timeline) {
+        const Step step{at.time, at.end};
+        Stamp stamp{step.end, phase::step_end};
+        if constexpr (Box::white && (Box::locates || !Plain)) {
+            if (revocable && step.end > *free_until) {
+                keep(stamp);
+            } else {
+                forget_all(*this);
+            }
+        }
+        if constexpr (!Box::white) step_start = step.start;
+        at.last = stamp;
+        stamp.time = box_->advance(step);
+        if constexpr (Box::locates) {
+            if (stamp.time != step.end) [[unlikely]] {
+                at.last = stamp;
+                if (records != 0) trail_[records - 1]->stamp = stamp;
+            }
+        }
+        at.time = stamp.time;
+        finish<Plain>(timeline, stamp);
+    }
+
+    /// Brings the model to the time of `stamp`.
+    void cut(Stamp stamp) {
+        at.last = stamp;
+        if (at.time < stamp.time) {
+            box_->cover({at.time, stamp.time});
+            at.time = stamp.time;
+        }
+    }
+
+    void receive(Timeline& timeline, Stamp stamp) {
+        prepare_instant<false>(stamp);
+        last_received = stamp;
+        cut(stamp);
+        if (const std::uint64_t round = stamp.round(); round > 2) [[unlikely]] {
+            if (round > timeline.max_rounds || inbox.unread() > most_replies) throw ZeroTimeLoop{};
+        }
+        while (inbox.has_unread() && inbox.next().stamp <= stamp) {
+            const Delivery delivery = inbox.take();
+            ++box_->statistics.events;
+            failure.port = delivery.port;
+            hand_over(box_->model, delivery, stamp.time);
+        }
+        failure.port = BoxBase::no_port;
+        if (records == 0) inbox.forget_read();
+        box_->stepping.restart(box_->model, stamp.time);
+        finish<false>(timeline, stamp);
+    }
+
+    /// Publishes what the action at `stamp` has put out.
+    template <bool Plain>
+    [[gnu::always_inline]] void finish(Timeline& timeline, Stamp stamp) {
+        check_outputs(box_->model);
+        if (Plain || !has_history) {
+            write_outputs(box_->model, links.data(), stamp);
+        } else {
+            set_outputs(box_->model, links.data(), timeline, stamp);
+        }
+        at.stage = Stage::idle;
+        at.due = {stamp.time, phase::step_start};
+        if (!fresh.empty()) send_fresh(timeline, *this, stamp);
+    }
+
+    std::shared_ptr<Box> box_;
+    std::vector<std::unique_ptr<Kept>> trail_;  // those past `records` wait to be used again
+};
+
+}  // namespace greybox::detail

@@ -1,0 +1,219 @@
+#pragma once
+
+#include <algorithm>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <string_view>
+#include <type_traits>
+#include <utility>
+#include <variant>
+#include <vector>
+
+#include <greybox/core/detail/value.hpp>
+#include <greybox/schedule/detail/node.hpp>
+
+namespace greybox::detail {
+
+using Cell = std::variant<double, std::int64_t, std::uint64_t, std::string_view>;
+
+/// Appends the numbers or the text in a value. Other types have none.
+template <class T>
+void flatten(const T& value, std::vector<Cell>& cells) {
+    if constexpr (std::floating_point<T>) {
+        cells.emplace_back(static_cast<double>(value));
+    } else if constexpr (std::unsigned_integral<T>) {
+        cells.emplace_back(static_cast<std::uint64_t>(value));
+    } else if constexpr (std::integral<T> || std::is_enum_v<T>) {
+        cells.emplace_back(static_cast<std::int64_t>(value));
+    } else if constexpr (std::same_as<T, Time>) {
+        cells.emplace_back(value.seconds());
+    } else if constexpr (std::convertible_to<const T&, std::string_view> && Contiguous<T>) {
+        cells.emplace_back(std::string_view(value));
+    } else if constexpr (Contiguous<T>) {
+        for (std::size_t i = 0; i < element_count(value); ++i) flatten(value.data()[i], cells);
+    }
+}
+
+/// The values of one sampled port over time.
+class SignalBase {
+public:
+    SignalBase() = default;
+    SignalBase(const SignalBase&) = delete;
+    SignalBase& operator=(const SignalBase&) = delete;
+    virtual ~SignalBase() = default;
+
+    [[nodiscard]] virtual const void* value_at(Time time) const = 0;
+    [[nodiscard]] virtual Stamp stamp_at(Time time) const = 0;
+    virtual void cells_at(Time time, std::vector<Cell>& cells) const = 0;
+    virtual void set(Timeline& timeline, Stamp stamp, const void* value) = 0;
+
+    /// Takes back what was written from `stamp` on. A history keeps it, as stale.
+    virtual void undo(Stamp stamp) = 0;
+    [[nodiscard]] virtual Stamp first_stale() const = 0;
+    virtual void drop_stale_through(Timeline& timeline, Stamp stamp) = 0;
+
+    std::vector<Node*> readers;
+    bool has_value = true;
+
+protected:
+    /// Rolls back the readers that read between the two times.
+    void changed(Timeline& timeline, Time from, Time until) const {
+        for (Node* reader : readers) {
+            if (reader->at.last.time < from) continue;
+            Stamp first = no_stamp;
+            for (std::size_t i = reader->records; i-- > 0;) {
+                const Record& record = reader->record(i);
+                if (record.stamp.time < from) break;
+                if (record.reads() && record.stamp.time < until) first = record.stamp;
+            }
+            if (first < reader->dirty) {
+                reader->dirty = first;
+                reader->reschedule(timeline);
+            }
+        }
+    }
+};
+
+/// While no model is more than one step ahead of the others, two values are all the past that a
+/// reader can ask for. Otherwise there is a history, back to the committed time.
+template <std::copyable T>
+class Signal final : public SignalBase {
+public:
+    Signal(const T& initial, bool with_history) : latest_(initial), previous_(initial) {
+        if (!with_history) return;
+        history_ = std::make_unique<History>();
+        history_->entries.add({{before_all, 0}, initial});
+        stamp_ = no_stamp;  // so that every read misses the short cut
+    }
+
+    [[nodiscard, gnu::always_inline]] const T& at(Time time) const {
+        if (time >= stamp_.time) return latest_;
+        if (history_) [[unlikely]] {
+            return entry_at(time).value;
+        }
+        return previous_;
+    }
+
+    /// Only where there is no history.
+    [[gnu::always_inline]] void write(Stamp stamp, const T& value) {
+        if constexpr (std::is_trivially_copyable_v<T>) {
+            previous_ = latest_;
+        } else {
+            std::ranges::swap(previous_, latest_);
+        }
+        latest_ = value;
+        previous_stamp_ = stamp_;
+        stamp_ = stamp;
+    }
+
+    [[nodiscard]] const void* value_at(Time time) const override { return &at(time); }
+
+    [[nodiscard]] Stamp stamp_at(Time time) const override {
+        if (history_) return entry_at(time).stamp;
+        return time >= stamp_.time ? stamp_ : previous_stamp_;
+    }
+
+    void cells_at(Time time, std::vector<Cell>& cells) const override { flatten(at(time), cells); }
+
+    void set(Timeline& timeline, Stamp stamp, const void* value) override {
+        has_value = true;
+        if (history_) {
+            extend(timeline, stamp, *static_cast<const T*>(value));
+        } else if (stamp.time == stamp_.time) {
+            latest_ = *static_cast<const T*>(value);
+            stamp_ = stamp;
+        } else {
+            write(stamp, *static_cast<const T*>(value));
+        }
+    }
+
+    void undo(Stamp stamp) override {
+        if (history_) {
+            while (history_->entries[history_->live - 1].stamp >= stamp) --history_->live;
+        } else if (stamp_ >= stamp) {
+            latest_ = previous_;
+            stamp_ = previous_stamp_;
+        }
+    }
+
+    [[nodiscard]] Stamp first_stale() const override {
+        if (!history_ || history_->live == history_->entries.size()) return no_stamp;
+        return history_->entries[history_->live].stamp;
+    }
+
+    void drop_stale_through(Timeline& timeline, Stamp stamp) override {
+        while (first_stale() != no_stamp && first_stale() <= stamp) drop_first_stale(timeline);
+    }
+
+private:
+    struct Entry {
+        Stamp stamp;
+        T value;
+    };
+
+    struct History {
+        Slots<Entry> entries;
+        std::size_t live = 1;  // the entries from here on are stale, and can still be read
+    };
+
+    [[nodiscard, gnu::noinline]] const Entry& entry_at(Time time) const {
+        const Slots<Entry>& entries = history_->entries;
+        std::size_t low = 0;
+        std::size_t high = entries.size();
+        while (high - low > 1) {
+            const std::size_t middle = low + (high - low) / 2;
+            (entries[middle].stamp.time <= time ? low : high) = middle;
+        }
+        return entries[low];
+    }
+
+    void entry_changed(Timeline& timeline, std::size_t i) const {
+        const Slots<Entry>& entries = history_->entries;
+        changed(timeline, entries[i].stamp.time,
+                i + 1 < entries.size() ? entries[i + 1].stamp.time : never);
+    }
+
+    void drop_first_stale(Timeline& timeline) {
+        auto& [entries, live] = *history_;
+        if (!identical(entries[live - 1].value, entries[live].value)) entry_changed(timeline, live);
+        entries.erase(live, live + 1);
+    }
+
+    void extend(Timeline& timeline, Stamp stamp, const T& value) {
+        auto& [entries, live] = *history_;
+        while (first_stale() < stamp) drop_first_stale(timeline);
+        if (first_stale() == stamp) {
+            if (!identical(entries[live].value, value)) {
+                entries[live].value = value;
+                entry_changed(timeline, live);
+            }
+        } else {
+            if (Entry* entry = entries.reuse()) {
+                entry->stamp = stamp;
+                entry->value = value;
+            } else {
+                entries.add({stamp, value});
+            }
+            entries.move_last_to(live);
+            if (!identical(entries[live - 1].value, value)) entry_changed(timeline, live);
+        }
+        ++live;
+
+        // The last entry before the committed time still holds at that time.
+        const std::size_t old = entries.size() / 2;
+        if (old > 0 && old < live && entries[old].stamp.time < timeline.committed) {
+            entries.erase(0, old);
+            live -= old;
+        }
+    }
+
+    Stamp stamp_{before_all, 0};
+    Stamp previous_stamp_{before_all, 0};
+    std::unique_ptr<History> history_;
+    T latest_;
+    T previous_;
+};
+
+}  // namespace greybox::detail

@@ -1,0 +1,63 @@
+#pragma once
+
+// Turns a strategy into what each node may do.
+
+#include <algorithm>
+#include <vector>
+
+#include <greybox/schedule/detail/graph.hpp>
+#include <greybox/schedule/options.hpp>
+
+namespace greybox::detail {
+
+/// Whether white boxes may be more than one action ahead of what is certain.
+inline bool needs_history(const Options& options) {
+    return options.strategy == Strategy::paper ||
+           (options.strategy == Strategy::exact &&
+            options.secure_distance.value_or(Time{}) > Time{});
+}
+
+inline Time secure_distance(const Options& options, Nodes nodes) {
+    if (!needs_history(options)) return {};
+    if (options.secure_distance) return *options.secure_distance;
+    Time largest;
+    for (const auto& node : nodes) {
+        const Time step = node->info->period.time();
+        if (node->white && step != never) largest = std::max(largest, step);
+    }
+    return largest;
+}
+
+/// Only while no node has an action that can be undone.
+inline void apply_strategy(const Options& options, Nodes nodes, Timeline& timeline) {
+    const bool history = needs_history(options);
+    timeline.distance = secure_distance(options, nodes);
+
+    // A step of an exposed node may turn out wrong if it is run as soon as it opens.
+    const std::vector<bool> interruptible = find_interruptible(nodes);
+    std::vector<bool> exposed = interruptible;
+    if (history) {
+        for (const auto& node : nodes) exposed[node->place] = exposed[node->place] || !node->white;
+        mark_downstream(nodes, exposed);
+    }
+
+    timeline.calendar.reset(nodes.size());
+    for (const auto& pointer : nodes) {
+        Node& node = *pointer;
+        node.has_history = history;
+        node.irregular = history;
+        node.revocable =
+            node.white && options.strategy != Strategy::conservative && (history || node.locates);
+        node.bold = !node.revocable && options.strategy != Strategy::exact;
+        node.lag = node.revocable ? Time{} : timeline.distance;
+        if (node.bold) {
+            node.free_until = &timeline.horizon;
+        } else {
+            const bool unsafe = (node.revocable ? exposed : interruptible)[node.place];
+            node.free_until = unsafe ? &before_all : &timeline.undisturbed_until;
+        }
+        node.reschedule(timeline);
+    }
+}
+
+}  // namespace greybox::detail
