@@ -1,0 +1,301 @@
+#pragma once
+
+#include <algorithm>
+#include <atomic>
+#include <cstddef>
+#include <cstdint>
+#include <exception>
+#include <functional>
+#include <memory>
+#include <string>
+#include <unordered_set>
+#include <utility>
+#include <vector>
+
+#include <greybox/console/detail/pacer.hpp>
+#include <greybox/console/detail/taps.hpp>
+#include <greybox/console/status.hpp>
+#include <greybox/proxy/detail/driver.hpp>
+#include <greybox/schedule/detail/scheduler.hpp>
+
+namespace greybox::detail {
+
+/// Takes the scheduler from one instant that somebody wants to see to the next.
+class Run final : public Driver {
+public:
+    Run(Options options, Drain drain_known) : scheduler_(std::move(options), drain_known) {}
+    Run(const Run&) = delete;
+    Run& operator=(const Run&) = delete;
+
+    // NOLINTNEXTLINE(bugprone-exception-escape): only if a model cannot be restored
+    ~Run() override {
+        if (status_ != Status::failed) scheduler_.rewind_all();
+        for (const auto& node : scheduler_.nodes()) {
+            node->info->driver = nullptr;
+            node->info->left_at = time();
+        }
+    }
+
+    /// The node of a model, which joins the run if it is not yet in it.
+    template <class Box>
+    Node& join(const std::shared_ptr<Box>& box, std::uint8_t type) {
+        if (box->driver == this) return scheduler_.node(box->place);
+        require_host("add a model");
+        if (box->driver != nullptr || box->has_run) {
+            box->fail_here("it belongs to another console, or has already run; make a new proxy");
+        }
+        if (!names_.insert(box->name).second) box->fail_here("another model has the same name");
+        Node& node = scheduler_.add(box, type);
+        box->driver = this;
+        box->place = node.place;
+        return node;
+    }
+
+    [[nodiscard]] Target find(const BoxBase& box, std::uint32_t port) const {
+        if (box.driver != this) box.fail_at(port, "the model is not in this console; add it first");
+        return {&scheduler_.node(box.place), port};
+    }
+
+    void connect(Target from, Target to) {
+        require_host("connect ports");
+        scheduler_.connect(from, to);
+    }
+
+    void add_tap(std::unique_ptr<Tap> tap) { taps_.push_back(std::move(tap)); }
+    void listen(Target from, Node& listener) { scheduler_.listen(from, listener); }
+    void set_pace(double speed) { pacer_.set_speed(speed); }
+    void on_progress(std::function<void(const Progress&)> callback) {
+        progress_ = std::move(callback);
+    }
+
+    [[nodiscard]] Nodes nodes() const { return scheduler_.nodes(); }
+    [[nodiscard]] Time stop_time() const { return scheduler_.options().stop_time; }
+    [[nodiscard]] Time time() const override { return scheduler_.now(); }
+
+    [[nodiscard]] Status status() const {
+        return status_ == Status::ready && paused_.load() ? Status::paused : status_;
+    }
+
+    void start() override {
+        drive([&] { settle(time()); });
+    }
+
+    void run_until(Time end) override {
+        if (end < time()) fail("the console is at {}, and cannot run back to {}", time(), end);
+        goal_ = std::min(end, stop_time());
+        if (paused_.load() && status_ == Status::ready) return;
+        drive([&] { run_to_goal(); });
+    }
+
+    bool step() {
+        const Time before = time();
+        drive([&] {
+            settle(before);
+            if (before >= stop_time() || stopping_) return;
+            scheduler_.set_horizon(stop_time(), before);
+            const Time next = std::min(scheduler_.instant_after(before), next_wanted());
+            if (next != never) settle(std::min(next, stop_time()));
+        });
+        return time() > before;
+    }
+
+    void pause() override {
+        paused_.store(true);
+        scheduler_.interrupt();
+    }
+
+    void resume() override {
+        paused_.store(false);
+        pacer_.restart();
+        if (!driving_ && goal_ > time()) run_until(goal_);
+    }
+
+    void stop() override {
+        if (status_ != Status::ready) return;
+        stopping_ = true;
+        if (!driving_) shut_down();
+    }
+
+    const void* read(std::uint32_t place, std::uint32_t port) override {
+        return scheduler_.node(place).links[port].signal->value_at(time());
+    }
+
+    void write(std::uint32_t place, std::uint32_t port, const void* value) override {
+        require_host("set an input");
+        Node& node = scheduler_.node(place);
+        if (node.links[port].signal == nullptr) prepare();
+        scheduler_.write(node, port, value);
+    }
+
+    const void* committed_model(std::uint32_t place) override {
+        return scheduler_.committed_model(scheduler_.node(place));
+    }
+
+    void change_state(std::uint32_t place, const std::function<void()>& change) override {
+        require_host("set a state");
+        Node& node = scheduler_.node(place);
+        if (!scheduler_.started(node)) {
+            scheduler_.change_before_start(node, change);
+            return;
+        }
+        prepare();
+        std::exception_ptr thrown;
+        fatal([&] { thrown = scheduler_.intervene(node, change); });
+        if (thrown) std::rethrow_exception(thrown);
+    }
+
+    void set_step(std::uint32_t place, Period step) override {
+        require_host("change a step size");
+        Node& node = scheduler_.node(place);
+        if (!scheduler_.started(node)) {
+            node.info->period = step;
+            return;
+        }
+        prepare();
+        fatal([&] { scheduler_.set_step(node, step); });
+    }
+
+private:
+    void require_host(const char* action) const {
+        if (status_ == Status::stopped) fail("cannot {}: the console is stopped", action);
+        if (status_ == Status::failed) fail("cannot {}: the run has failed", action);
+        if (driving_ && !showing_) fail("cannot {} from inside a model; use its ports", action);
+    }
+
+    /// A model may be left half way by what `action` throws, so the run cannot go on.
+    template <class Action>
+    void fatal(Action&& action) {
+        try {
+            action();
+        } catch (...) {
+            status_ = Status::failed;
+            driving_ = false;
+            showing_ = false;
+            for (const auto& tap : taps_) {
+                try {
+                    tap->flush();
+                } catch (const Error&) {  // NOLINT(bugprone-empty-catch): the first error is told
+                }
+            }
+            throw;
+        }
+    }
+
+    void prepare() {
+        scheduler_.check();
+        fatal([&] { scheduler_.prepare(); });
+    }
+
+    template <class Action>
+    void drive(Action&& action) {
+        if (driving_) fail("cannot run the console from inside its own run");
+        require_host("run");
+        prepare();
+        driving_ = true;
+        fatal([&] {
+            action();
+            for (const auto& tap : taps_) tap->flush();
+        });
+        driving_ = false;
+        if (stopping_) shut_down();
+    }
+
+    void shut_down() {
+        fatal([&] {
+            scheduler_.stop();
+            for (const auto& tap : taps_) tap->close();
+        });
+        status_ = Status::stopped;
+    }
+
+    /// The next time on the grid of any tap.
+    [[nodiscard]] Time next_wanted() const {
+        Time next = never;
+        for (const auto& tap : taps_) next = std::min(next, tap->next().value_or(never));
+        return next;
+    }
+
+    [[nodiscard]] bool watched() const {
+        return pacer_.active() || goal_ == never ||
+               std::any_of(taps_.begin(), taps_.end(),
+                           [](const auto& tap) { return !tap->next(); });
+    }
+
+    /// Goes to an instant whatever comes up, and shows it until the host has nothing to add.
+    void settle(Time instant) {
+        const std::uint32_t most_turns = scheduler_.options().max_rounds;
+        for (std::uint32_t turn = 0; turn == 0 || scheduler_.unsettled(); ++turn) {
+            if (turn > most_turns) fail("a zero-time loop through an observer at {}", instant);
+            scheduler_.check();
+            scheduler_.prepare();
+            while (!scheduler_.advance(instant)) {
+            }
+            showing_ = true;
+            // An observer may add another.
+            // NOLINTNEXTLINE(modernize-loop-convert)
+            for (std::size_t i = 0; i < taps_.size(); ++i) taps_[i]->show(instant);
+            showing_ = false;
+        }
+    }
+
+    void run_to_goal() {
+        constexpr int reports = 100;
+        const Time start = time();
+        const Time stride =
+            goal_ == never ? never
+                           : std::max(Time::from_ticks((goal_ - start).ticks() / reports), tick);
+        Time report = start;
+        settle(start);
+        while (time() < goal_ && !paused_.load() && !stopping_) {
+            Time next = std::min(goal_, next_wanted());
+            if (progress_) {
+                if (report <= time()) report = goal_ - time() <= stride ? goal_ : time() + stride;
+                next = std::min(next, report);
+            }
+            if (watched()) {
+                scheduler_.set_horizon(goal_, time());
+                next = std::min(next, scheduler_.instant_after(time()));
+                if (next == never) return;
+                if (pacer_.active()) pacer_.wait(time(), next, paused_);
+            } else {
+                next = stride_to(next);
+            }
+            settle(next);
+            if (progress_ && next == report) {
+                showing_ = true;
+                progress_({start, next, goal_});
+                showing_ = false;
+                if (scheduler_.unsettled()) settle(next);
+            }
+        }
+    }
+
+    /// Runs freely towards `end`. If a pause comes, gives the first instant at which it can stand.
+    Time stride_to(Time end) {
+        scheduler_.set_horizon(goal_, end);
+        while (!scheduler_.advance(end)) {
+            if (!paused_.load()) continue;
+            const Time reached = scheduler_.point_of_no_return();
+            if (reached >= end) continue;
+            scheduler_.set_horizon(goal_, reached);
+            return std::min(end, scheduler_.instant_after(reached));
+        }
+        return end;
+    }
+
+    static constexpr Time tick = Time::from_ticks(1);
+
+    Scheduler scheduler_;
+    std::vector<std::unique_ptr<Tap>> taps_;
+    std::unordered_set<std::string> names_;
+    Pacer pacer_;
+    std::function<void(const Progress&)> progress_;
+    Time goal_;
+    Status status_ = Status::ready;
+    std::atomic<bool> paused_ = false;
+    bool stopping_ = false;
+    bool driving_ = false;
+    bool showing_ = false;
+};
+
+}  // namespace greybox::detail

@@ -1,0 +1,138 @@
+#pragma once
+
+// What looks at a run: each is shown committed instants only.
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <utility>
+
+#include <greybox/core/period.hpp>
+#include <greybox/schedule/detail/node.hpp>
+#include <greybox/schedule/detail/signal.hpp>
+
+namespace greybox::detail {
+
+class Tap {
+public:
+    Tap() = default;
+    Tap(const Tap&) = delete;
+    Tap& operator=(const Tap&) = delete;
+    virtual ~Tap() = default;
+
+    /// The next time that it must be shown, or nothing if it must be shown every instant.
+    [[nodiscard]] virtual std::optional<Time> next() const { return std::nullopt; }
+
+    /// May be called more than once for one instant.
+    virtual void show(Time now) = 0;
+
+    /// The host has control again.
+    virtual void flush() {}
+    virtual void close() {}
+};
+
+/// The points of a grid that starts at time zero, from a given time on.
+class Metronome {
+public:
+    Metronome(Period period, Time from) : period_(period), grid_(Time{}, period) {
+        while (grid_.point < from) grid_.advance(period_);
+    }
+
+    [[nodiscard]] Time next() const { return grid_.point; }
+
+    /// True once for each point.
+    bool beats(Time now) {
+        if (now < grid_.point) return false;
+        grid_.advance(period_);
+        return true;
+    }
+
+private:
+    Period period_;
+    Grid grid_;
+};
+
+class PeriodicTap final : public Tap {
+public:
+    PeriodicTap(Metronome metronome, std::function<void(Time)> callback)
+        : metronome_(metronome), callback_(std::move(callback)) {}
+
+    [[nodiscard]] std::optional<Time> next() const override { return metronome_.next(); }
+
+    void show(Time now) override {
+        if (metronome_.beats(now)) callback_(now);
+    }
+
+private:
+    Metronome metronome_;
+    std::function<void(Time)> callback_;
+};
+
+/// Takes the time and a pointer to the port's value type.
+using Observer = std::function<void(Time, const void*)>;
+
+class OutputTap final : public Tap {
+public:
+    OutputTap(const SignalBase& signal, Observer observer)
+        : signal_(&signal), observer_(std::move(observer)) {}
+
+    void show(Time now) override {
+        const Stamp stamp = signal_->stamp_at(now);
+        if (std::exchange(seen_, stamp) != stamp && stamp.time == now) {
+            observer_(now, signal_->value_at(now));
+        }
+    }
+
+private:
+    const SignalBase* signal_;
+    Observer observer_;
+    Stamp seen_ = no_stamp;
+};
+
+/// Gets events as a model would, and has them revoked as a model would, but never acts.
+struct Listener final : Node {
+    Listener() {
+        listener = true;
+        fixed_step = true;
+        at.last = {before_all, 0};
+    }
+
+    void act(Timeline& /*timeline*/) override {}
+    void start(Timeline& /*timeline*/, Stamp /*stamp*/) override {}
+    void stop() override {}
+    void intervene(Timeline& /*timeline*/, Stamp /*stamp*/,
+                   const std::function<void()>& /*change*/) override {}
+    void change_before_start(Timeline& /*timeline*/,
+                             const std::function<void()>& /*change*/) override {}
+    void restore(std::size_t /*i*/) override {}
+    [[nodiscard]] const void* saved_model(std::size_t /*i*/) const override { return nullptr; }
+    [[nodiscard]] const void* model() const override { return nullptr; }
+    [[nodiscard]] Record& record(std::size_t /*i*/) override { fail("a listener has no past"); }
+    void drop_records(std::size_t /*count*/) override {}
+    void make_event(std::uint32_t /*port*/, const void* /*value*/) override {}
+};
+
+template <class T>
+class EventTap final : public Tap {
+public:
+    explicit EventTap(std::function<void(Time, const T&)> observer)
+        : observer_(std::move(observer)) {}
+
+    Node& listener() { return listener_; }
+
+    void show(Time now) override {
+        Inbox& inbox = listener_.inbox;
+        while (inbox.has_unread() && inbox.next().stamp.time <= now) {
+            const Delivery delivery = inbox.take();
+            observer_(delivery.stamp.time, payload<T>(*delivery.message));
+        }
+        inbox.forget_read();
+    }
+
+private:
+    Listener listener_;
+    std::function<void(Time, const T&)> observer_;
+};
+
+}  // namespace greybox::detail
