@@ -17,6 +17,7 @@ struct Cup {
 int main() {
     auto cup = gb::white_box("cup", Cup{}, 100ms);
     auto room = gb::black_box("room", [] { return 20.0; }, 1s);
+    room.output().set(20.0);
     gb::Console console{gb::connect(room.output(), cup.port(&Cup::room))};
     console.run_until(10min);
     fmt::print("temperature_c: {:.2f}\n", cup.port(&Cup::temperature).get());

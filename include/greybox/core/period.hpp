@@ -69,6 +69,11 @@ public:
                                       static_cast<double>(Time::ticks_per_second);
     }
 
+    friend constexpr bool operator==(const Period& a, const Period& b) {
+        return a.whole_ == b.whole_ && detail::Int128{a.numerator_} * b.denominator_ ==
+                                           detail::Int128{b.numerator_} * a.denominator_;
+    }
+
 private:
     friend detail::Grid;
 
@@ -101,6 +106,20 @@ struct Grid {
 
     Grid() = default;
     Grid(Time origin, const Period& period) : point(origin), carry(period.denominator_ / 2) {}
+
+    /// The grid with its origin at zero, at its first point that is not before `from`.
+    static Grid first_from(Time from, const Period& period) {
+        Grid grid(Time{}, period);
+        if (from <= Time{}) return grid;
+        const Int128 parts = period.denominator_;
+        const Int128 length = period.whole_.ticks() * parts + period.numerator_;
+        const Int128 count = (from.ticks() * parts - grid.carry + length - 1) / length;
+        const Int128 reached = count * length + grid.carry;
+        const bool fits = reached / parts < never.ticks();
+        grid.point = fits ? Time::from_ticks(static_cast<std::int64_t>(reached / parts)) : never;
+        grid.carry = static_cast<std::int64_t>(reached % parts);
+        return grid;
+    }
 
     void advance(const Period& period) {
         std::int64_t next = 0;

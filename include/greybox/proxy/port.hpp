@@ -47,6 +47,10 @@ public:
 
     Port(std::shared_ptr<Box> box, std::uint32_t index) : box_(std::move(box)), index_(index) {}
 
+    // Moving copies, so that no handle is ever empty.
+    Port(const Port&) = default;
+    Port& operator=(const Port&) = default;
+
     [[nodiscard]] const std::string& name() const { return box_->ports[index_].name; }
 
     /// The latest value of an output, or the one that an input would read now.
@@ -62,22 +66,34 @@ public:
         return *value;
     }
 
-    /// Sets an unconnected input. The model reads it when its next step starts.
+    /// Sets an unconnected input, which the model reads when its next step starts. On an output it
+    /// gives the initial value, and is an error once the model has started.
     void set(const value_type& value) const {
-        static_assert(kind == detail::PortKind::input,
-                      "greybox: only an Input can be set; an EventInput takes send()");
+        static_assert(kind == detail::PortKind::input || kind == detail::PortKind::output,
+                      "greybox: an event port cannot be set; an EventInput takes send()");
         if (detail::has_nan(value)) box_->fail_at(index_, "the host set it to NaN");
-        if (box_->driver != nullptr) {
-            box_->driver->write(box_->place, index_, &value);
-            return;
+        const auto store = [&] {
+            detail::with_port<P>(box_->model, index_, [&](P& port) { port = P(value); });
+        };
+        if constexpr (kind == detail::PortKind::input) {
+            if (box_->driver != nullptr) box_->driver->write(box_->place, index_, &value);
+            // A model that has not run may yet go into another console.
+            if (box_->driver == nullptr || !box_->has_run) store();
+        } else if (box_->has_run) {
+            box_->fail_at(index_, "an output can be set only before its model has started");
+        } else if (box_->driver != nullptr) {
+            box_->driver->change_state(box_->place, store);
+        } else {
+            store();
         }
-        detail::with_port<P>(box_->model, index_, [&](P& port) { port = P(value); });
     }
 
-    /// Sends an event, which the model gets when the run goes on.
+    /// Sends an event, which the model gets when the run goes on. This starts the models.
     void send(const value_type& value) const {
         static_assert(kind == detail::PortKind::event_input,
                       "greybox: only an EventInput takes send(); an Input takes set()");
+        static_assert(detail::Reacts<typename Box::ModelType>,
+                      "greybox: a model that receives events needs `on_event(greybox::Time)`");
         if (detail::has_nan(value)) box_->fail_at(index_, "the host sent it NaN");
         detail::Driver& driver = detail::driver_of(*box_);
         driver.write(box_->place, index_, &value);

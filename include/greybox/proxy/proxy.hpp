@@ -3,6 +3,7 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <iterator>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -26,6 +27,10 @@ class Proxy {
 public:
     explicit Proxy(std::shared_ptr<Box> box) : box_(std::move(box)) {}
 
+    // Moving copies, so that no handle is ever empty.
+    Proxy(const Proxy&) = default;
+    Proxy& operator=(const Proxy&) = default;
+
     [[nodiscard]] const std::string& name() const { return box_->name; }
     [[nodiscard]] Statistics statistics() const { return box_->statistics; }
 
@@ -45,8 +50,8 @@ public:
         requires detail::is_port_range<Range> && std::derived_from<M, Owner>
     [[nodiscard]] auto port(Range Owner::* member, std::size_t index) const {
         auto& ports = box_->model.*member;
-        if (index >= ports.size()) {
-            box_->fail_here(fmt::format("there is no port {} among {}", index, ports.size()));
+        if (index >= std::size(ports)) {
+            box_->fail_here(fmt::format("there is no port {} among {}", index, std::size(ports)));
         }
         return port_at(ports[index]);
     }
@@ -68,7 +73,12 @@ public:
     }
 
     /// The member `output` of an ODE model or a struct, or the result of a callable.
-    [[nodiscard]] auto output() const { return port_at(box_->model.output); }
+    [[nodiscard]] auto output() const {
+        static_assert(
+            requires { requires detail::AnyPort<decltype(M::output)>; },
+            "greybox: this model has no port called `output`, or returns nothing");
+        return port_at(box_->model.output);
+    }
 
     // State port
 
@@ -79,14 +89,15 @@ public:
         return *static_cast<const M*>(box_->driver->committed_model(box_->place));
     }
 
-    /// Cuts the step at the console's time and calls `change(model)` there.
+    /// Cuts the step at the console's time and calls `change(model)` there. If that throws, a
+    /// model that is saved by copying is left as it was.
     template <std::invocable<M&> Change>
     void set_state(Change&& change) const {
         static_assert(Box::white, "greybox: a black box has no state port");
         if (box_->driver == nullptr) {
-            change(box_->model);
+            apply(change);
         } else {
-            box_->driver->change_state(box_->place, [&] { change(box_->model); });
+            box_->driver->change_state(box_->place, [&] { apply(change); });
         }
     }
 
@@ -120,6 +131,25 @@ public:
 
 private:
     friend detail::HandleAccess;
+
+    template <std::invocable<M&> Change>
+    void apply(Change& change) const {
+        M& model = box_->model;
+        if constexpr (detail::SavesItself<M>) {
+            change(model);
+        } else {
+            const detail::Snapshot<M> before(model);
+            try {
+                change(model);
+                if (detail::count_ports(model) != box_->ports.size()) {
+                    box_->fail_here("a new state must have the same number of ports");
+                }
+            } catch (...) {
+                before.restore(model);
+                throw;
+            }
+        }
+    }
 
     template <detail::AnyPort P>
     [[nodiscard]] Port<P, Box> port_at(const P& wanted) const {

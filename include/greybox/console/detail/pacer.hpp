@@ -18,8 +18,9 @@ public:
     [[nodiscard]] bool active() const { return speed_ > 0; }
 
     void set_speed(double speed) {
-        if (std::isnan(speed) || speed < 0)
+        if (std::isnan(speed) || speed < 0) {
             fail("a pace must be zero or more, but it is {}", speed);
+        }
         speed_ = speed;
         restart();
     }
@@ -27,15 +28,20 @@ public:
     /// Time spent in a pause is not to be caught up.
     void restart() { origin_.reset(); }
 
-    /// Waits until it is time for `next`, or until `cancelled` is set.
-    void wait(Time now, Time next, const std::atomic<bool>& cancelled) {
+    /// Waits until it is time for `next`, and gives that. If `cancelled` is set first, it gives the
+    /// time that is due by then, which is after `now`.
+    Time wait(Time now, Time next, const std::atomic<bool>& cancelled) {
         using Seconds = std::chrono::duration<double>;
         if (!origin_) origin_ = Origin{Clock::now(), now};
         const Seconds due{(next - origin_->simulated).seconds() / speed_};
-        while (!cancelled.load()) {
-            const Seconds left = due - (Clock::now() - origin_->wall);
-            if (left <= Seconds::zero()) return;
-            std::this_thread::sleep_for(std::min(left, Seconds{0.02}));
+        while (true) {
+            const Seconds passed = Clock::now() - origin_->wall;
+            if (passed >= due) return next;
+            if (cancelled.load()) {
+                const Time reached = origin_->simulated + Time{passed * speed_};
+                return std::min(next, std::max(reached, now + Time::from_ticks(1)));
+            }
+            std::this_thread::sleep_for(std::min(due - passed, Seconds{0.02}));
         }
     }
 

@@ -3,9 +3,11 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <cstdio>
 #include <filesystem>
 #include <optional>
 #include <string>
+#include <type_traits>
 #include <utility>
 #include <variant>
 #include <vector>
@@ -14,16 +16,30 @@
 
 #include <greybox/console/detail/taps.hpp>
 #include <greybox/io/csv_writer.hpp>
+#include <greybox/io/detail/file.hpp>
 #include <greybox/schedule/detail/graph.hpp>
 
 namespace greybox::detail {
+
+/// Whether a value of type T has cells.
+template <class T>
+consteval bool recordable() {
+    if constexpr (Contiguous<T>) {
+        return recordable<Element<T>>();
+    } else {
+        return std::is_arithmetic_v<T> || std::is_enum_v<T> || std::is_same_v<T, Time>;
+    }
+}
 
 /// Writes sampled outputs to a CSV file, on a grid or whenever one of them is stamped.
 class Recorder final : public Tap {
 public:
     Recorder(std::filesystem::path path, const std::vector<Target>& ports,
              std::optional<Metronome> metronome)
-        : path_(std::move(path)), metronome_(metronome) {
+        : path_(std::move(path)),
+          metronome_(metronome),
+          probe_(std::fopen(path_.string().c_str(), "ab")) {
+        if (!probe_) fail("{}: cannot be written: {}", path_.string(), io::last_system_error());
         for (const Target& port : ports) {
             sources_.push_back({port.node->info, port.port, port.node->links[port.port].signal});
         }
@@ -42,9 +58,11 @@ public:
             const std::size_t before = cells_.size();
             source.signal->cells_at(now, cells_);
             if (cells_.size() - before == source.width) continue;
-            source.box->fail_at(source.port,
-                                fmt::format("its size went from {} to {}, which {} cannot hold",
-                                            source.width, cells_.size() - before, path_.string()));
+            source.box->fail_at(
+                source.port,
+                fmt::format("its size went from {} to {}, which {} cannot hold; "
+                            "give it an initial value of its full size, and keep that size",
+                            source.width, cells_.size() - before, path_.string()));
         }
         writer_->cell(now);
         for (const Cell& cell : cells_) std::visit([&](auto value) { writer_->cell(value); }, cell);
@@ -80,11 +98,13 @@ private:
             }
         }
         writer_.emplace(path_, header);
+        probe_.reset();
     }
 
     bool anything_new(Time now) {
         bool any = false;
         for (Source& source : sources_) {
+            if (source.width == 0) continue;
             const Stamp stamp = source.signal->stamp_at(now);
             any = std::exchange(source.seen, stamp) != stamp || any;
         }
@@ -93,6 +113,9 @@ private:
 
     std::filesystem::path path_;
     std::optional<Metronome> metronome_;
+    // Shows that the file can be written, and leaves its content alone. It stays open until the
+    // writer is, so that the reader of a pipe does not see an end.
+    io::File probe_;
     std::vector<Source> sources_;
     std::optional<CsvWriter> writer_;
     std::vector<Cell> cells_;

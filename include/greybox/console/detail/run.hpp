@@ -23,6 +23,8 @@ namespace greybox::detail {
 /// Takes the scheduler from one instant that somebody wants to see to the next.
 class Run final : public Driver {
 public:
+    using OnProgress = std::function<void(const Progress&)>;
+
     Run(Options options, Drain drain_known) : scheduler_(std::move(options), drain_known) {}
     Run(const Run&) = delete;
     Run& operator=(const Run&) = delete;
@@ -42,7 +44,9 @@ public:
         if (box->driver == this) return scheduler_.node(box->place);
         require_host("add a model");
         if (box->driver != nullptr || box->has_run) {
-            box->fail_here("it belongs to another console, or has already run; make a new proxy");
+            box->fail_here(
+                "it belongs to another console, or has already run or been sent an "
+                "event; make a new proxy");
         }
         if (!names_.insert(box->name).second) box->fail_here("another model has the same name");
         Node& node = scheduler_.add(box, type);
@@ -61,11 +65,15 @@ public:
         scheduler_.connect(from, to);
     }
 
-    void add_tap(std::unique_ptr<Tap> tap) { taps_.push_back(std::move(tap)); }
+    void add_tap(std::unique_ptr<Tap> tap) {
+        require_host("observe");
+        taps_.push_back(std::move(tap));
+    }
+
     void listen(Target from, Node& listener) { scheduler_.listen(from, listener); }
     void set_pace(double speed) { pacer_.set_speed(speed); }
-    void on_progress(std::function<void(const Progress&)> callback) {
-        progress_ = std::move(callback);
+    void on_progress(OnProgress callback) {
+        progress_ = callback ? std::make_shared<OnProgress>(std::move(callback)) : nullptr;
     }
 
     [[nodiscard]] Nodes nodes() const { return scheduler_.nodes(); }
@@ -81,9 +89,10 @@ public:
     }
 
     void run_until(Time end) override {
+        require_idle();
         if (end < time()) fail("the console is at {}, and cannot run back to {}", time(), end);
         goal_ = std::min(end, stop_time());
-        if (paused_.load() && status_ == Status::ready) return;
+        if (paused_.load()) return;
         drive([&] { run_to_goal(); });
     }
 
@@ -93,9 +102,10 @@ public:
             settle(before);
             if (before >= stop_time() || stopping_) return;
             scheduler_.set_horizon(stop_time(), before);
-            const Time next = std::min(scheduler_.instant_after(before), next_wanted());
-            if (next != never) settle(std::min(next, stop_time()));
+            const Time next = next_instant(stop_time());
+            if (next != never) settle(next);
         });
+        pacer_.restart();
         return time() > before;
     }
 
@@ -140,6 +150,7 @@ public:
         }
         prepare();
         std::exception_ptr thrown;
+        restamped_ = true;
         fatal([&] { thrown = scheduler_.intervene(node, change); });
         if (thrown) std::rethrow_exception(thrown);
     }
@@ -152,6 +163,7 @@ public:
             return;
         }
         prepare();
+        restamped_ = true;
         fatal([&] { scheduler_.set_step(node, step); });
     }
 
@@ -160,6 +172,11 @@ private:
         if (status_ == Status::stopped) fail("cannot {}: the console is stopped", action);
         if (status_ == Status::failed) fail("cannot {}: the run has failed", action);
         if (driving_ && !showing_) fail("cannot {} from inside a model; use its ports", action);
+    }
+
+    void require_idle() const {
+        if (driving_) fail("cannot run the console from inside its own run");
+        require_host("run");
     }
 
     /// A model may be left half way by what `action` throws, so the run cannot go on.
@@ -188,8 +205,7 @@ private:
 
     template <class Action>
     void drive(Action&& action) {
-        if (driving_) fail("cannot run the console from inside its own run");
-        require_host("run");
+        require_idle();
         prepare();
         driving_ = true;
         fatal([&] {
@@ -215,6 +231,17 @@ private:
         return next;
     }
 
+    /// The next instant of any model or tap, and at the latest `end`. With no end in sight, a
+    /// recorder's grid alone would fill the disk, so that is `never`.
+    Time next_instant(Time end) {
+        const Time next = std::min(end, scheduler_.instant_after(time()));
+        const auto keeps_running = [](const auto& tap) { return tap->keeps_running(); };
+        if (next == never && std::none_of(taps_.begin(), taps_.end(), keeps_running)) return never;
+        return std::min(next, next_wanted());
+    }
+
+    [[nodiscard]] bool unsettled() const { return restamped_ || scheduler_.unsettled(); }
+
     [[nodiscard]] bool watched() const {
         return pacer_.active() || goal_ == never ||
                std::any_of(taps_.begin(), taps_.end(),
@@ -224,12 +251,13 @@ private:
     /// Goes to an instant whatever comes up, and shows it until the host has nothing to add.
     void settle(Time instant) {
         const std::uint32_t most_turns = scheduler_.options().max_rounds;
-        for (std::uint32_t turn = 0; turn == 0 || scheduler_.unsettled(); ++turn) {
+        for (std::uint32_t turn = 0; turn == 0 || unsettled(); ++turn) {
             if (turn > most_turns) fail("a zero-time loop through an observer at {}", instant);
             scheduler_.check();
             scheduler_.prepare();
             while (!scheduler_.advance(instant)) {
             }
+            restamped_ = false;
             showing_ = true;
             // An observer may add another.
             // NOLINTNEXTLINE(modernize-loop-convert)
@@ -254,18 +282,20 @@ private:
             }
             if (watched()) {
                 scheduler_.set_horizon(goal_, time());
-                next = std::min(next, scheduler_.instant_after(time()));
-                if (next == never) return;
-                if (pacer_.active()) pacer_.wait(time(), next, paused_);
+                const Time instant = next_instant(goal_);
+                if (instant == never) return;
+                next = std::min(next, instant);
+                if (pacer_.active()) next = pacer_.wait(time(), next, paused_);
             } else {
                 next = stride_to(next);
             }
             settle(next);
             if (progress_ && next == report) {
                 showing_ = true;
-                progress_({start, next, goal_});
+                const auto callback = progress_;  // It may replace itself.
+                (*callback)({start, next, goal_});
                 showing_ = false;
-                if (scheduler_.unsettled()) settle(next);
+                if (unsettled()) settle(next);
             }
         }
     }
@@ -289,13 +319,14 @@ private:
     std::vector<std::unique_ptr<Tap>> taps_;
     std::unordered_set<std::string> names_;
     Pacer pacer_;
-    std::function<void(const Progress&)> progress_;
+    std::shared_ptr<OnProgress> progress_;
     Time goal_;
     Status status_ = Status::ready;
     std::atomic<bool> paused_ = false;
     bool stopping_ = false;
     bool driving_ = false;
     bool showing_ = false;
+    bool restamped_ = false;  // the host has stamped outputs since the taps were last shown
 };
 
 }  // namespace greybox::detail

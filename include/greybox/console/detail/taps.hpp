@@ -2,6 +2,7 @@
 
 // What looks at a run: each is shown committed instants only.
 
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
@@ -24,6 +25,9 @@ public:
     /// The next time that it must be shown, or nothing if it must be shown every instant.
     [[nodiscard]] virtual std::optional<Time> next() const { return std::nullopt; }
 
+    /// Whether its grid is a reason to go on when no model has anything left to do.
+    [[nodiscard]] virtual bool keeps_running() const { return false; }
+
     /// May be called more than once for one instant.
     virtual void show(Time now) = 0;
 
@@ -35,9 +39,7 @@ public:
 /// The points of a grid that starts at time zero, from a given time on.
 class Metronome {
 public:
-    Metronome(Period period, Time from) : period_(period), grid_(Time{}, period) {
-        while (grid_.point < from) grid_.advance(period_);
-    }
+    Metronome(Period period, Time from) : period_(period), grid_(Grid::first_from(from, period)) {}
 
     [[nodiscard]] Time next() const { return grid_.point; }
 
@@ -59,6 +61,7 @@ public:
         : metronome_(metronome), callback_(std::move(callback)) {}
 
     [[nodiscard]] std::optional<Time> next() const override { return metronome_.next(); }
+    [[nodiscard]] bool keeps_running() const override { return metronome_.next() != never; }
 
     void show(Time now) override {
         if (metronome_.beats(now)) callback_(now);
@@ -69,9 +72,7 @@ private:
     std::function<void(Time)> callback_;
 };
 
-/// Takes the time and a pointer to the port's value type.
-using Observer = std::function<void(Time, const void*)>;
-
+template <std::copyable T, std::invocable<Time, const T&> Observer>
 class OutputTap final : public Tap {
 public:
     OutputTap(const SignalBase& signal, Observer observer)
@@ -79,14 +80,18 @@ public:
 
     void show(Time now) override {
         const Stamp stamp = signal_->stamp_at(now);
-        if (std::exchange(seen_, stamp) != stamp && stamp.time == now) {
-            observer_(now, signal_->value_at(now));
-        }
+        if (stamp == seen_ || stamp.time != now) return;
+        // The observer may set the model's state. That moves the signal's values, so it gets a
+        // copy, and stamps the output anew, which is no news to it.
+        value_ = *static_cast<const T*>(signal_->value_at(now));
+        observer_(now, std::as_const(*value_));
+        seen_ = signal_->stamp_at(now);
     }
 
 private:
     const SignalBase* signal_;
     Observer observer_;
+    std::optional<T> value_;
     Stamp seen_ = no_stamp;
 };
 
@@ -113,11 +118,10 @@ struct Listener final : Node {
     void make_event(std::uint32_t /*port*/, const void* /*value*/) override {}
 };
 
-template <class T>
+template <std::copyable T, std::invocable<Time, const T&> Observer>
 class EventTap final : public Tap {
 public:
-    explicit EventTap(std::function<void(Time, const T&)> observer)
-        : observer_(std::move(observer)) {}
+    explicit EventTap(Observer observer) : observer_(std::move(observer)) {}
 
     Node& listener() { return listener_; }
 
@@ -132,7 +136,7 @@ public:
 
 private:
     Listener listener_;
-    std::function<void(Time, const T&)> observer_;
+    Observer observer_;
 };
 
 }  // namespace greybox::detail

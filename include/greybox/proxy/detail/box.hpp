@@ -5,6 +5,7 @@
 #include <string>
 #include <string_view>
 #include <typeinfo>
+#include <unordered_set>
 #include <utility>
 #include <vector>
 
@@ -49,6 +50,13 @@ struct BoxBase {
             }
         }
         fail_here(fmt::format("it has no port '{}'; its ports are: {}", wanted, known));
+    }
+
+    void check_port_names() const {
+        std::unordered_set<std::string_view> seen;
+        for (std::uint32_t i = 0; i < ports.size(); ++i) {
+            if (!seen.insert(ports[i].name).second) fail_at(i, "another port has the same name");
+        }
     }
 
     static constexpr std::uint32_t no_port = ~std::uint32_t{0};
@@ -99,6 +107,7 @@ struct Box : BoxBase {
           model(std::move(box_model)),
           stepping(std::move(box_stepping)) {
         ports = describe_ports(model);
+        check_port_names();
     }
 
     /// A checkpoint.

@@ -35,9 +35,10 @@ consteval bool check_model() {
     static_assert(Behaves<M>,
                   "greybox: a model needs `step(greybox::Step)` or `on_event(greybox::Time)`, or "
                   "must be a callable whose parameters are not `auto`");
-    static_assert(!Behaves<M> || HasPorts<M>,
-                  "greybox: ports are found by themselves only in a plain struct of at most 41 "
-                  "members; add `void ports(auto& visit) { visit(\"name\", name); }`");
+    static_assert(
+        !Behaves<M> || HasPorts<M>,
+        "greybox: ports are found by themselves only in a plain struct of at most 41 "
+        "members and no base class; add `void ports(auto& visit) { visit(\"name\", name); }`");
     return Model<M>;
 }
 

@@ -16,12 +16,12 @@ namespace greybox::detail {
 
 /// The value behind an Eigen expression, or else the type itself.
 template <class T>
-struct Evaluated {
+struct PlainValue {
     using type = T;
 };
 template <class T>
     requires requires { typename T::PlainObject; }
-struct Evaluated<T> {
+struct PlainValue<T> {
     using type = typename T::PlainObject;
 };
 
@@ -29,7 +29,7 @@ struct NoOutput {};
 
 template <class R>
 struct OutputFor {
-    using type = Output<typename Evaluated<std::remove_cvref_t<R>>::type>;
+    using type = Output<typename PlainValue<std::remove_cvref_t<R>>::type>;
 };
 template <>
 struct OutputFor<void> {
@@ -39,10 +39,14 @@ struct OutputFor<void> {
 /// Calls F once a step with the inputs at its start, and stamps the result with its end.
 template <class F, bool TakesStep, class R, class... Args>
 class Function {
+    static_assert((std::is_convertible_v<const std::remove_cvref_t<Args>&, Args> && ...),
+                  "greybox: a callable takes its inputs by value or by const reference, and "
+                  "returns its output");
+
 public:
     explicit Function(F function) : function_(std::move(function)) {}
 
-    std::tuple<Input<std::remove_cvref_t<Args>>...> inputs;
+    std::tuple<Input<typename PlainValue<std::remove_cvref_t<Args>>::type>...> inputs;
     [[no_unique_address]] typename OutputFor<R>::type output;
 
     void step(Step step) {

@@ -5,6 +5,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <iterator>
 #include <string>
 #include <string_view>
 #include <tuple>
@@ -24,6 +25,8 @@ template <class T>
 inline constexpr bool is_port_range = false;
 template <AnyPort P, std::size_t N>
 inline constexpr bool is_port_range<std::array<P, N>> = true;
+template <AnyPort P, std::size_t N>
+inline constexpr bool is_port_range<P[N]> = true;
 template <AnyPort P>
 inline constexpr bool is_port_range<std::vector<P>> = true;
 
@@ -38,15 +41,15 @@ struct PortVisitor {
 
     template <PortOrRange P>
     [[gnu::always_inline]] void operator()(std::string_view /*name*/, P& port) {
-        member(port);
+        member(Member<P>{&port});
     }
 
     template <class T>
-    [[gnu::always_inline]] void member(T& candidate) {
+    [[gnu::always_inline]] void member([[maybe_unused]] Member<T> candidate) {
         if constexpr (AnyPort<T>) {
-            use(candidate, index++);
+            use(*candidate.address, index++);
         } else if constexpr (is_port_range<T>) {
-            for (auto& port : candidate) use(port, index++);
+            for (auto& port : *candidate.address) use(port, index++);
         }
     }
 };
@@ -65,7 +68,7 @@ struct PortDescriber {
         if constexpr (AnyPort<P>) {
             ports.push_back({std::string(name), port_kind<P>, &typeid(P)});
         } else {
-            for (std::size_t i = 0; i < port.size(); ++i) {
+            for (std::size_t i = 0; i < std::size(port); ++i) {
                 (*this)(fmt::format("{}[{}]", name, i), port[i]);
             }
         }
@@ -84,8 +87,15 @@ template <HasPorts M, class Use>
     if constexpr (ListsPorts<M>) {
         model.ports(visit);
     } else {
-        with_members(model, [&](auto&... members) { (visit.member(members), ...); });
+        with_members(model, [&](auto... members) { (visit.member(members), ...); });
     }
+}
+
+template <HasPorts M>
+std::size_t count_ports(M& model) {
+    std::size_t count = 0;
+    for_each_port(model, [&](const auto& /*port*/, std::uint32_t /*index*/) { ++count; });
+    return count;
 }
 
 /// Calls `use(port)` for the port at `index`, which must be a P.
@@ -99,12 +109,12 @@ void with_port(M& model, std::uint32_t index, Use&& use) {
 }
 
 template <class M, std::size_t I, class T>
-void describe_member(PortDescriber& describe, T& member) {
-    if constexpr (PortOrRange<T>) describe(member_name<M, I>, member);
+void describe_member(PortDescriber& describe, [[maybe_unused]] Member<T> member) {
+    if constexpr (PortOrRange<T>) describe(member_name<M, I>, *member.address);
 }
 
 template <class M, std::size_t... I, class... Ts>
-void describe_members(PortDescriber& describe, std::index_sequence<I...>, Ts&... members) {
+void describe_members(PortDescriber& describe, std::index_sequence<I...>, Ts... members) {
     (describe_member<M, I>(describe, members), ...);
 }
 
@@ -114,7 +124,7 @@ std::vector<PortInfo> describe_ports(M& model) {
     if constexpr (ListsPorts<M>) {
         model.ports(describe);
     } else {
-        with_members(model, [&]<class... Ts>(Ts&... members) {
+        with_members(model, [&]<class... Ts>(Ts... members) {
             describe_members<M>(describe, std::index_sequence_for<Ts...>{}, members...);
         });
     }

@@ -107,39 +107,72 @@ template <class T>
 concept Reflectable = std::is_aggregate_v<T> && std::is_class_v<T> && !HasBase<T> &&
                       count_members<T>() <= most_members;
 
-/// Calls `use` with all the members of `object`.
+/// A member of declared type T. A reference has no address here, because in an object that was
+/// never built it cannot be followed.
+template <class T>
+struct Member {
+    std::remove_reference_t<T>* address;
+};
+
+/// Calls `use` with a Member for each member of `object`.
 template <Reflectable T, class Use>
 [[gnu::always_inline]] constexpr decltype(auto) with_members(T& object, Use&& use) {
     constexpr std::size_t count = count_members<T>();
     // C++20 cannot bind a pack, so each count is spelled out.
-#define GREYBOX_BIND(N, ...)           \
-    else if constexpr (count == (N)) { \
-        auto& [__VA_ARGS__] = object;  \
-        return use(__VA_ARGS__);       \
+    // clang-format off
+#define GREYBOX_NAME(m) m
+#define GREYBOX_MEMBER(m) \
+    Member<decltype(m)>{std::is_reference_v<decltype(m)> ? nullptr : __builtin_addressof(m)}
+#define GREYBOX_1(F, x) F(x##0)
+#define GREYBOX_2(F, x) GREYBOX_1(F, x), F(x##1)
+#define GREYBOX_3(F, x) GREYBOX_2(F, x), F(x##2)
+#define GREYBOX_4(F, x) GREYBOX_3(F, x), F(x##3)
+#define GREYBOX_5(F, x) GREYBOX_4(F, x), F(x##4)
+#define GREYBOX_6(F, x) GREYBOX_5(F, x), F(x##5)
+#define GREYBOX_7(F, x) GREYBOX_6(F, x), F(x##6)
+#define GREYBOX_8(F, x) GREYBOX_7(F, x), F(x##7)
+#define GREYBOX_9(F, x) GREYBOX_8(F, x), F(x##8)
+#define GREYBOX_10(F, x) GREYBOX_9(F, x), F(x##9)
+#define GREYBOX_11(F, x) F(x), GREYBOX_10(F, x##a)
+#define GREYBOX_21(F, x) GREYBOX_11(F, x), GREYBOX_10(F, x##b)
+#define GREYBOX_31(F, x) GREYBOX_21(F, x), GREYBOX_10(F, x##c)
+#define GREYBOX_BIND(N, K)                                                                \
+    else if constexpr (count == (N) + (K)) {                                              \
+        auto& [GREYBOX_##N(GREYBOX_NAME, m), GREYBOX_##K(GREYBOX_NAME, n)] = object;      \
+        return use(GREYBOX_##N(GREYBOX_MEMBER, m), GREYBOX_##K(GREYBOX_MEMBER, n));       \
     }
-#define GREYBOX_TEN(x) x##0, x##1, x##2, x##3, x##4, x##5, x##6, x##7, x##8, x##9
-#define GREYBOX_BIND_TEN(N, ...)                                           \
-    GREYBOX_BIND((N) + 1, __VA_ARGS__, m0)                                 \
-    GREYBOX_BIND((N) + 2, __VA_ARGS__, m0, m1)                             \
-    GREYBOX_BIND((N) + 3, __VA_ARGS__, m0, m1, m2)                         \
-    GREYBOX_BIND((N) + 4, __VA_ARGS__, m0, m1, m2, m3)                     \
-    GREYBOX_BIND((N) + 5, __VA_ARGS__, m0, m1, m2, m3, m4)                 \
-    GREYBOX_BIND((N) + 6, __VA_ARGS__, m0, m1, m2, m3, m4, m5)             \
-    GREYBOX_BIND((N) + 7, __VA_ARGS__, m0, m1, m2, m3, m4, m5, m6)         \
-    GREYBOX_BIND((N) + 8, __VA_ARGS__, m0, m1, m2, m3, m4, m5, m6, m7)     \
-    GREYBOX_BIND((N) + 9, __VA_ARGS__, m0, m1, m2, m3, m4, m5, m6, m7, m8) \
-    GREYBOX_BIND((N) + 10, __VA_ARGS__, m0, m1, m2, m3, m4, m5, m6, m7, m8, m9)
+#define GREYBOX_BIND_TEN(N)                                                               \
+    GREYBOX_BIND(N, 1) GREYBOX_BIND(N, 2) GREYBOX_BIND(N, 3) GREYBOX_BIND(N, 4)           \
+    GREYBOX_BIND(N, 5) GREYBOX_BIND(N, 6) GREYBOX_BIND(N, 7) GREYBOX_BIND(N, 8)           \
+    GREYBOX_BIND(N, 9) GREYBOX_BIND(N, 10)
     if constexpr (count == 0) {
         return use();
+    } else if constexpr (count == 1) {
+        auto& [only] = object;
+        return use(GREYBOX_MEMBER(only));
     }
-    GREYBOX_BIND(1, first)
-    GREYBOX_BIND_TEN(1, first)
-    GREYBOX_BIND_TEN(11, first, GREYBOX_TEN(a))
-    GREYBOX_BIND_TEN(21, first, GREYBOX_TEN(a), GREYBOX_TEN(b))
-    GREYBOX_BIND_TEN(31, first, GREYBOX_TEN(a), GREYBOX_TEN(b), GREYBOX_TEN(c))
+    GREYBOX_BIND_TEN(1)
+    GREYBOX_BIND_TEN(11)
+    GREYBOX_BIND_TEN(21)
+    GREYBOX_BIND_TEN(31)
+    // clang-format on
 #undef GREYBOX_BIND_TEN
-#undef GREYBOX_TEN
 #undef GREYBOX_BIND
+#undef GREYBOX_31
+#undef GREYBOX_21
+#undef GREYBOX_11
+#undef GREYBOX_10
+#undef GREYBOX_9
+#undef GREYBOX_8
+#undef GREYBOX_7
+#undef GREYBOX_6
+#undef GREYBOX_5
+#undef GREYBOX_4
+#undef GREYBOX_3
+#undef GREYBOX_2
+#undef GREYBOX_1
+#undef GREYBOX_MEMBER
+#undef GREYBOX_NAME
 }
 
 /// A T that is never built, for the addresses of its members.
@@ -154,11 +187,6 @@ union Unbuilt {
 template <class T>
 constinit inline Unbuilt<T> unbuilt;
 
-template <class T>
-struct AddressOf {
-    T* address;
-};
-
 /// The compiler spells out a template argument, and an address ends with its member's name.
 template <class T, auto Address>
 consteval std::string_view last_word_of() {
@@ -170,10 +198,8 @@ consteval std::string_view last_word_of() {
 
 template <Reflectable T, std::size_t I>
 consteval auto member_address() {
-    return with_members(unbuilt<T>.object, [](auto&... members) {
-        auto& member = std::get<I>(std::tie(members...));
-        return AddressOf<std::remove_reference_t<decltype(member)>>{&member};
-    });
+    return with_members(unbuilt<T>.object,
+                        [](auto... members) { return std::get<I>(std::tie(members...)); });
 }
 
 template <Reflectable T, std::size_t I>
