@@ -1,0 +1,56 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <random>
+
+namespace vehicle {
+
+enum class Weather : unsigned char { clear, mixed };
+
+/// The true weather at one place. Each part runs from 0 to 1.
+struct Conditions {
+    double rain = 0;
+    double fog = 0;
+};
+
+/// Mixed weather repeats every 5 km: a shower, and later a bank of fog.
+inline Conditions conditions_at(Weather weather, double metres) {
+    if (weather == Weather::clear) return {};
+    constexpr double repeat = 5000;
+    constexpr double fade = 300;
+    const double place = metres - repeat * std::floor(metres / repeat);
+    const auto patch = [place](double from, double to) {
+        return std::clamp(std::min(place - from, to - place) / fade, 0.0, 1.0);
+    };
+    return {.rain = patch(300, 2200), .fog = patch(3000, 4200)};
+}
+
+/// One frame of sensor data. Each part is near the range from 0 to 1.
+struct Reading {
+    double contrast;  ///< Of the camera's image. Fog lowers it, and so does rain.
+    double droplets;  ///< On the windscreen.
+};
+
+/// Makes noisy readings of the weather. It knows nothing of how they are interpreted.
+class Sensors {
+public:
+    Sensors(Weather weather, std::uint32_t seed) : weather_(weather), random_(seed) {}
+
+    Reading read(double metres) {
+        const Conditions truth = conditions_at(weather_, metres);
+        return {.contrast = (1 - 0.8 * truth.fog) * (1 - 0.3 * truth.rain) + noise(),
+                .droplets = truth.rain + noise()};
+    }
+
+private:
+    /// Uniform within 0.05 of zero. The standard fixes the numbers of its engines, but not those of
+    /// its distributions.
+    double noise() { return 0.1 * (static_cast<double>(random_()) * 0x1p-32 - 0.5); }
+
+    Weather weather_;
+    std::mt19937 random_;
+};
+
+}  // namespace vehicle
