@@ -123,7 +123,11 @@ public:
     void stop() override {
         if (status_ != Status::ready) return;
         stopping_ = true;
-        if (!driving_) shut_down();
+        if (driving_) {
+            scheduler_.interrupt();
+        } else {
+            shut_down();
+        }
     }
 
     const void* read(std::uint32_t place, std::uint32_t port) override {
@@ -248,6 +252,15 @@ private:
                            [](const auto& tap) { return !tap->next(); });
     }
 
+    /// Lets the host act. It may catch an error that has failed the run, which still ends there.
+    template <class Callback>
+    void call_back(Callback&& callback) {
+        showing_ = true;
+        callback();
+        require_host("go on");
+        showing_ = false;
+    }
+
     /// Goes to an instant whatever comes up, and shows it until the host has nothing to add.
     void settle(Time instant) {
         const std::uint32_t most_turns = scheduler_.options().max_rounds;
@@ -258,11 +271,10 @@ private:
             while (!scheduler_.advance(instant)) {
             }
             restamped_ = false;
-            showing_ = true;
             // An observer may add another.
             // NOLINTNEXTLINE(modernize-loop-convert)
-            for (std::size_t i = 0; i < taps_.size(); ++i) taps_[i]->show(instant);
-            showing_ = false;
+            for (std::size_t i = 0; i < taps_.size(); ++i)
+                call_back([&] { taps_[i]->show(instant); });
         }
     }
 
@@ -291,20 +303,19 @@ private:
             }
             settle(next);
             if (progress_ && next == report) {
-                showing_ = true;
                 const auto callback = progress_;  // It may replace itself.
-                (*callback)({start, next, goal_});
-                showing_ = false;
+                call_back([&] { (*callback)({start, next, goal_}); });
                 if (unsettled()) settle(next);
             }
         }
     }
 
-    /// Runs freely towards `end`. If a pause comes, gives the first instant at which it can stand.
+    /// Runs freely towards `end`. At a pause or a stop, gives the first instant at which it can
+    /// stand.
     Time stride_to(Time end) {
         scheduler_.set_horizon(goal_, end);
         while (!scheduler_.advance(end)) {
-            if (!paused_.load()) continue;
+            if (!paused_.load() && !stopping_) continue;
             const Time reached = scheduler_.point_of_no_return();
             if (reached >= end) continue;
             scheduler_.set_horizon(goal_, reached);
