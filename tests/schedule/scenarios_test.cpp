@@ -227,3 +227,13 @@ TEST_CASE("a warm run allocates nothing, because history is dropped") {
     console.run_until(2000s);
     CHECK(support::allocations() == before);
 }
+
+TEST_CASE("a copy of a model sends nothing into the run") {
+    const Chain chain(false);
+    auto console = chain.console({});
+    console.run_until(1s);
+    Relay copy = chain.relay.state();
+    copy.step({1s, 1100ms});
+    console.run_until(1100ms);
+    CHECK(chain.first.state().ticks == 9);
+}

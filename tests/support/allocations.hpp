@@ -5,6 +5,11 @@
 
 #include <malloc.h>
 
+// Clang declares posix_memalign here in a way that it rejects after the definition below.
+#if __has_include(<mm_malloc.h>)
+#include <mm_malloc.h>
+#endif
+
 #include <atomic>
 #include <cerrno>
 #include <cstddef>

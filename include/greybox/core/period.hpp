@@ -121,20 +121,23 @@ struct Grid {
         return grid;
     }
 
-    void advance(const Period& period) {
+    [[gnu::always_inline]] void advance(const Period& period) {
         std::int64_t next = 0;
-        if (__builtin_add_overflow(point.ticks(), period.whole_.ticks(), &next)) [[unlikely]] {
-            point += period.whole_;  // `never`, or an error
-            return;
+        if (period.numerator_ != 0 ||
+            __builtin_add_overflow(point.ticks(), period.whole_.ticks(), &next)) [[unlikely]] {
+            advance_with_care(period);
+        } else {
+            point = Time::from_ticks(next);
         }
-        if (period.numerator_ != 0) [[unlikely]] {
-            carry += period.numerator_;
-            if (carry >= period.denominator_) {
-                carry -= period.denominator_;
-                next = (Time::from_ticks(next) + Time::from_ticks(1)).ticks();
-            }
-        }
-        point = Time::from_ticks(next);
+    }
+
+private:
+    [[gnu::noinline]] void advance_with_care(const Period& period) {
+        point += period.whole_;
+        carry += period.numerator_;
+        if (carry < period.denominator_) return;
+        carry -= period.denominator_;
+        point += Time::from_ticks(1);
     }
 };
 

@@ -98,6 +98,13 @@ class EventOutput {
 public:
     using value_type = T;
 
+    // A copy is wired to nothing, so that a copy of a model can be stepped for a trial.
+    constexpr EventOutput() = default;
+    constexpr EventOutput(const EventOutput& /*other*/) noexcept {}
+    // NOLINTNEXTLINE(bugprone-unhandled-self-assignment): it changes nothing
+    constexpr EventOutput& operator=(const EventOutput& /*other*/) noexcept { return *this; }
+    ~EventOutput() = default;
+
     /// Outside a console nobody listens, and the event is dropped.
     void send(const T& value) const {
         if (outlet_ != nullptr) outlet_->send(value);

@@ -240,7 +240,10 @@ private:
     Time next_instant(Time end) {
         const Time next = std::min(end, scheduler_.instant_after(time()));
         const auto keeps_running = [](const auto& tap) { return tap->keeps_running(); };
-        if (next == never && std::none_of(taps_.begin(), taps_.end(), keeps_running)) return never;
+        if (next == never && std::none_of(taps_.begin(), taps_.end(), keeps_running)) {
+            scheduler_.unopen();
+            return never;
+        }
         return std::min(next, next_wanted());
     }
 

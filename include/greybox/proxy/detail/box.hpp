@@ -62,13 +62,16 @@ struct BoxBase {
     static constexpr std::uint32_t no_port = ~std::uint32_t{0};
 
     std::string name;
-    Period period;
+
     std::vector<PortInfo> ports;
     Driver* driver = nullptr;
     std::uint32_t place = 0;
     bool fixed_step = false;
     bool has_run = false;
     Time left_at;  // the time of its console when that was destroyed
+
+    // What each step touches is last, next to the model.
+    Period period;
     Statistics statistics;
 };
 

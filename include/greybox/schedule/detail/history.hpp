@@ -56,10 +56,11 @@ inline bool undo_from(Timeline& timeline, Node& node, Stamp stamp) {
     node.failure = {};
 
     while (node.live > 0 && node.log[node.live - 1]->stamp >= stamp) --node.live;
-    for_each_output_signal(node, [&](SignalBase& signal) { signal.undo(stamp); });
     if (node.has_history) {
+        for_each_output_signal(node, [&](SignalBase& signal) { signal.undo(stamp); });
         find_stale(node);
     } else {
+        node.edition.undo(stamp);
         revoke_through(timeline, node, no_stamp);  // nobody has got that far, so it costs nothing
     }
     return true;

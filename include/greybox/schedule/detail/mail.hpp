@@ -12,10 +12,9 @@ namespace greybox::detail {
 
 [[gnu::cold]] inline void report_late(Timeline& timeline, const Target& target, Time due,
                                       bool revoked) {
-    BoxBase& box = *target.node->info;
-    ++box.statistics.late_events;
-    timeline.late.push_back(
-        {box.name, box.ports[target.port].name, due, target.node->at.time, revoked});
+    Node& node = *target.node;
+    ++node.info->statistics.late_events;
+    timeline.late.push_back({node.place, target.port, due, node.at.time, revoked});
     timeline.interrupted.store(true, std::memory_order_relaxed);
 }
 

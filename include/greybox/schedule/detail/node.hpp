@@ -5,6 +5,7 @@
 // (which first cuts an open step). Every strategy is a choice of how early these may be done.
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <exception>
@@ -25,6 +26,8 @@ namespace greybox::detail {
 struct Node;
 class SignalBase;
 
+inline constexpr Time before_all = Time::from_ticks(-1);
+
 enum class Stage : unsigned char { idle, open, failed };
 
 /// Where a model stands. It rolls back with the model.
@@ -35,6 +38,29 @@ struct Position {
     Stamp last;  // of the latest action
     Stamp due;   // of the next action, unless an event comes first
     Stage stage = Stage::idle;
+};
+
+/// Which of its two values each output of a model holds, and since when. The outputs of a model are
+/// written together, so they share this.
+struct Edition {
+    Time since = before_all;
+    std::size_t latest = 0;
+    std::array<Stamp, 2> stamps{{{before_all, 0}, {before_all, 0}}};
+
+    /// Makes the older value the place to write the new one.
+    void turn(Stamp stamp) {
+        latest ^= 1U;
+        restamp(stamp);
+    }
+
+    void restamp(Stamp stamp) {
+        since = stamp.time;
+        stamps[latest] = stamp;
+    }
+
+    void undo(Stamp stamp) {
+        if (stamps[latest] >= stamp) turn(stamps[latest ^ 1U]);
+    }
 };
 
 /// What is needed to undo one action.
@@ -69,8 +95,6 @@ struct Failure {
 
 /// Thrown within an action whose instant has had too many rounds or events.
 struct ZeroTimeLoop {};
-
-inline constexpr Time before_all = Time::from_ticks(-1);
 
 struct Node {
     Node() = default;
@@ -130,6 +154,8 @@ struct Node {
     }
 
     Position at;
+    Edition edition;
+    BoxBase* info = nullptr;
     std::uint32_t place = 0;
     std::uint8_t type = 0;   // its index among the types known at compile time, from 1
     bool irregular = false;  // it has a history or has failed, so no short cut applies
@@ -139,10 +165,14 @@ struct Node {
     bool fixed_step = false;
     bool bold = false;      // it runs ahead with no way back, and may get events late
     bool listener = false;  // it is no model, and only collects events for an observer
-    Time lag;
+    Time step_start;        // of a black box's latest step
 
     /// A step that ends by this time is run as soon as it opens, with no checkpoint.
     const Time* free_until = &before_all;
+
+    /// Masks a phase so that longer steps open first. The model with the shortest then finds the
+    /// others out of its way.
+    std::uint64_t opening_mask = phase::step_start;
 
     std::size_t records = 0;  // the number of actions that can be undone
     std::vector<Link> links;
@@ -154,12 +184,11 @@ struct Node {
     std::vector<Message*> log;
     std::size_t live = 0;
 
+    Time lag;
     Stamp dirty = no_stamp;  // the actions from here on used an input that has changed
     Stamp stale = no_stamp;  // of the first stale event or value
     Stamp last_received{before_all, 0};
-    Time step_start;  // of a bold model's latest step
 
-    BoxBase* info = nullptr;
     Failure failure;
     bool white = false;
     bool locates = false;

@@ -26,63 +26,79 @@ class Runner final : public Node {
     using M = typename Box::ModelType;
 
 public:
-    Runner(std::shared_ptr<Box> box, bool with_history) : box_(std::move(box)) {
-        info = box_.get();
+    Runner(std::shared_ptr<Box> shared, bool with_history) : owner_(std::move(shared)) {
+        info = owner_.get();
         white = Box::white;
         locates = Box::locates;
-        fixed_step = box_->fixed_step;
-        make_links(box_->model, *this, with_history);
+        fixed_step = box().fixed_step;
+        make_links(box().model, *this, with_history);
     }
 
     Runner(const Runner&) = delete;
     Runner& operator=(const Runner&) = delete;
-    ~Runner() override { bind_outlets(box_->model, nullptr); }
+    ~Runner() override { bind_outlets(box().model, nullptr); }
 
     [[gnu::always_inline]] void act(Timeline& timeline) override {
         if (irregular || inbox.has_unread()) {
             act_in_general(timeline);
             return;
         }
+        // No other model acts before this time, so until then no event can cut a step, and one
+        // step can follow another without a look at the calendar.
+        const Time alone = timeline.lift_top(place);
+        const Time safe = alone < *free_until ? Time{*free_until} : Time{alone};
+        bool sent = false;
         try {
-            if (at.stage == Stage::open || open<true>(timeline)) close<true>(timeline);
+            bool opened = at.stage == Stage::open;
+            while (opened || open<true>(timeline, safe)) {
+                sent = close<true>(timeline, safe);
+                if (sent || at.time >= alone) break;
+                if (timeline.interrupted.load(std::memory_order_relaxed)) break;
+                opened = false;
+            }
         } catch (...) {
             hold_failure(timeline, *this);
             return;
         }
-        enter_next(timeline);
+        if (sent) {
+            enter_next(timeline);
+        } else {
+            timeline.calendar.put_back(place,
+                                       make_key({at.due.time, at.due.phase & opening_mask}, place));
+        }
     }
 
     void start(Timeline& timeline, Stamp stamp) override {
         at.time = stamp.time;
-        at.grid = Grid(stamp.time, box_->period);
+        at.grid = Grid(stamp.time, box().period);
         at.last = stamp;
-        box_->has_run = true;
-        latch_inputs(box_->model, links.data(), stamp.time);
-        box_->start(stamp.time);
+        box().has_run = true;
+        latch_inputs(box().model, links.data(), stamp.time);
+        box().start(stamp.time);
         finish<false>(timeline, stamp);
     }
 
-    void stop() override { box_->stop(at.time); }
+    void stop() override { box().stop(at.time); }
 
     void intervene(Timeline& timeline, Stamp stamp, const std::function<void()>& change) override {
         forget_all(*this);
         cut(stamp);
         change();
-        bind_outlets(box_->model, links.data());
-        box_->stepping.restart(box_->model, at.time);
+        bind_outlets(box().model, links.data());
+        box().stepping.restart(box().model, at.time);
         finish<false>(timeline, stamp);
     }
 
     void change_before_start(Timeline& timeline, const std::function<void()>& change) override {
         change();
-        bind_outlets(box_->model, links.data());
-        set_outputs(box_->model, links.data(), timeline, {before_all, 0});
+        bind_outlets(box().model, links.data());
+        set_outputs(box().model, links.data(), timeline, {before_all, 0});
     }
 
     void restore(std::size_t i) override {
         if constexpr (Box::white) {
-            trail_[i]->saved.restore(*box_);
-            bind_outlets(box_->model, links.data());
+            trail_[i]->saved.restore(box());
+            bind_outlets(box().model, links.data());
         }
     }
 
@@ -94,7 +110,7 @@ public:
         }
     }
 
-    [[nodiscard]] const void* model() const override { return &box_->model; }
+    [[nodiscard]] const void* model() const override { return &box().model; }
     [[nodiscard]] Record& record(std::size_t i) override { return *trail_[i]; }
 
     void drop_records(std::size_t count) override {
@@ -105,15 +121,17 @@ public:
     }
 
     void make_event(std::uint32_t port, const void* value) override {
-        make_host_event(box_->model, links[port], port, value);
+        make_host_event(box().model, links[port], port, value);
     }
 
 private:
     struct WhiteRecord : Record {
-        explicit WhiteRecord(Box& box) : saved(box) {}
+        explicit WhiteRecord(Box& saving) : saved(saving) {}
         typename Box::Saved saved;
     };
     using Kept = std::conditional_t<Box::white, WhiteRecord, Record>;
+
+    [[nodiscard]] Box& box() const { return *static_cast<Box*>(info); }
 
     [[gnu::noinline]] void act_in_general(Timeline& timeline) {
         const Stamp event = next_event();
@@ -123,8 +141,8 @@ private:
         try {
             if (event <= at.due) {
                 receive(timeline, event);
-            } else if (at.stage == Stage::open || open<false>(timeline)) {
-                close<false>(timeline);
+            } else if (at.stage == Stage::open || open<false>(timeline, *free_until)) {
+                close<false>(timeline, *free_until);
             }
         } catch (...) {
             hold_failure(timeline, *this);
@@ -138,7 +156,7 @@ private:
         }
     }
 
-    [[gnu::always_inline]] void enter_next(Timeline& timeline) {
+    void enter_next(Timeline& timeline) {
         if (inbox.has_unread()) [[unlikely]] {
             reschedule(timeline);
         } else {
@@ -150,14 +168,14 @@ private:
     [[gnu::always_inline]] void keep(Stamp stamp) {
         if constexpr (Box::white) {
             if (records < trail_.size()) [[likely]] {
-                trail_[records]->saved.save(*box_);
+                trail_[records]->saved.save(box());
             } else {
-                trail_.push_back(std::make_unique<Kept>(*box_));
+                trail_.push_back(std::make_unique<Kept>(box()));
             }
             Record& kept = *trail_[records++];
             kept.stamp = stamp;
             kept.before = at;
-            ++box_->statistics.checkpoints;
+            ++box().statistics.checkpoints;
         }
     }
 
@@ -170,12 +188,15 @@ private:
                 return;
             }
         }
-        if constexpr (Box::locates || !Plain) forget_all(*this);
+        if constexpr (Box::locates || !Plain) {
+            if (records != 0) forget_all(*this);
+        }
     }
 
-    /// Reads the inputs and plans the step. True if the step is to be run at once.
+    /// Reads the inputs and plans the step. True if the step is to be run at once. One that ends
+    /// by `safe` will not be cut.
     template <bool Plain>
-    [[gnu::always_inline]] bool open(Timeline& timeline) {
+    [[gnu::always_inline]] bool open(Timeline& timeline, Time safe) {
         const Time start = at.time;
         if constexpr (!Plain) {
             if (start >= timeline.stop) {
@@ -185,17 +206,17 @@ private:
         }
         prepare_instant<Plain>({start, phase::step_start});
         at.last = {start, phase::step_start};
-        latch_inputs(box_->model, links.data(), start);
-        if (start >= at.grid.point) at.grid.advance(box_->period);
+        latch_inputs(box().model, links.data(), start);
+        if (start >= at.grid.point) at.grid.advance(box().period);
 
         Time end = at.grid.point;
-        if (Box::white || !fixed_step) end = box_->plan({start, end});
+        if (Box::white || !fixed_step) end = box().plan({start, end});
         if (end >= timeline.stop) [[unlikely]] {
             end = last_end(timeline, end);
         }
         at.end = end;
 
-        bool now = Box::locates || end <= *free_until;
+        bool now = Box::locates || end <= safe;
         if constexpr (!Plain) {
             // A step that a known event will cut waits for that event.
             const bool cut_ahead =
@@ -206,7 +227,7 @@ private:
                 now = (now || revocable) && !cut_ahead && end != never;
             }
         }
-        if (Box::locates || !now || !Plain) {
+        if (!now) {
             at.stage = Stage::open;
             at.due = {at.end, phase::step_end};
         }
@@ -221,20 +242,23 @@ private:
         return fixed_step && end > timeline.stop ? never : timeline.stop;
     }
 
+    /// Runs the open step. True if it sent events.
     template <bool Plain>
-    [[gnu::always_inline]] void close(Timeline& timeline) {
+    [[gnu::always_inline]] bool close(Timeline& timeline, Time safe) {
         const Step step{at.time, at.end};
         Stamp stamp{step.end, phase::step_end};
         if constexpr (Box::white && (Box::locates || !Plain)) {
-            if (revocable && step.end > *free_until) {
+            if (step.end > safe && revocable) {
+                at.stage = Stage::open;
+                at.due = stamp;
                 keep(stamp);
-            } else {
+            } else if (!Plain) {
                 forget_all(*this);
             }
         }
         if constexpr (!Box::white) step_start = step.start;
         at.last = stamp;
-        stamp.time = box_->advance(step);
+        stamp.time = box().advance(step);
         if constexpr (Box::locates) {
             if (stamp.time != step.end) [[unlikely]] {
                 at.last = stamp;
@@ -242,14 +266,14 @@ private:
             }
         }
         at.time = stamp.time;
-        finish<Plain>(timeline, stamp);
+        return finish<Plain>(timeline, stamp);
     }
 
     /// Brings the model to the time of `stamp`.
     void cut(Stamp stamp) {
         at.last = stamp;
         if (at.time < stamp.time) {
-            box_->cover({at.time, stamp.time});
+            box().cover({at.time, stamp.time});
             at.time = stamp.time;
         }
     }
@@ -263,31 +287,34 @@ private:
         }
         while (inbox.has_unread() && inbox.next().stamp <= stamp) {
             const Delivery delivery = inbox.take();
-            ++box_->statistics.events;
+            ++box().statistics.events;
             failure.port = delivery.port;
-            hand_over(box_->model, delivery, stamp.time);
+            hand_over(box().model, delivery, stamp.time);
         }
         failure.port = BoxBase::no_port;
         if (records == 0) inbox.forget_read();
-        box_->stepping.restart(box_->model, stamp.time);
+        box().stepping.restart(box().model, stamp.time);
         finish<false>(timeline, stamp);
     }
 
-    /// Publishes what the action at `stamp` has put out.
+    /// Publishes what the action at `stamp` has put out. True if that includes events.
     template <bool Plain>
-    [[gnu::always_inline]] void finish(Timeline& timeline, Stamp stamp) {
-        check_outputs(box_->model);
-        if (Plain || !has_history) {
-            write_outputs(box_->model, links.data(), stamp);
+    [[gnu::always_inline]] bool finish(Timeline& timeline, Stamp stamp) {
+        if (Plain || (!has_history && stamp.time != edition.since)) {
+            write_outputs(box().model, links.data(), edition.latest ^ 1U);
+            edition.turn(stamp);
         } else {
-            set_outputs(box_->model, links.data(), timeline, stamp);
+            set_outputs(box().model, links.data(), timeline, stamp);
+            edition.restamp(stamp);
         }
         at.stage = Stage::idle;
         at.due = {stamp.time, phase::step_start};
-        if (!fresh.empty()) send_fresh(timeline, *this, stamp);
+        if (fresh.empty()) return false;
+        send_fresh(timeline, *this, stamp);
+        return true;
     }
 
-    std::shared_ptr<Box> box_;
+    std::shared_ptr<Box> owner_;
     std::vector<std::unique_ptr<Kept>> trail_;  // those past `records` wait to be used again
 };
 

@@ -150,7 +150,7 @@ public:
 
     /// Does all that is due by `time`, the opening of steps included, and gives the next instant.
     Time instant_after(Time time) {
-        while (!run_to(limit_at(time) + most_places)) {
+        while (!run_to(limit_at(time) + opening_order + most_places)) {
         }
         if (timeline_.distance == Time{}) return time_of(timeline_.calendar.top());
         Time next = never;
@@ -164,6 +164,19 @@ public:
             if (i < node->records) consider(node->record(i).stamp.time);
         }
         return next;
+    }
+
+    /// Takes back the opening of steps at the present instant, so that the host can act there.
+    void unopen() {
+        for (const auto& node : nodes_) {
+            rewind(*node);
+            Position& at = node->at;
+            if (at.stage != Stage::open || at.time != now_) continue;
+            at.stage = Stage::idle;
+            at.due = {now_, phase::step_start};
+            at.last = {now_, turn_};
+            node->reschedule(timeline_);
+        }
     }
 
     /// The latest time that a model has reached with no way back.
@@ -267,8 +280,8 @@ private:
     }
 
     [[nodiscard]] Key limit_at(Time time) const {
-        return std::min(make_key({time, phase::step_start}, 0, timeline_.distance),
-                        make_key({never, 0}) - most_places);
+        return std::min(make_key({time, phase::step_start - opening_order}, 0, timeline_.distance),
+                        make_key({never, 0}) - opening_order - most_places);
     }
 
     void rewind(Node& node) {
@@ -300,6 +313,7 @@ private:
     }
 
     bool run_to(Key limit) {
+        timeline_.limit = time_of(limit);
         fresh_turn_ = false;
         try {
             drain_(timeline_, nodes_.data(), limit);
@@ -309,10 +323,15 @@ private:
         }
         if (!timeline_.interrupted.load(std::memory_order_relaxed)) return true;
         timeline_.interrupted.store(false);
-        for (const LateEvent& late : std::exchange(timeline_.late, {})) {
-            if (options_.on_late) options_.on_late(late);
-            if (options_.late_policy == LatePolicy::fail) throw diagnose(late);
+        for (const Late& late : timeline_.late) {
+            if (!options_.on_late && options_.late_policy == LatePolicy::deliver) break;
+            const BoxBase& box = *nodes_[late.place]->info;
+            const LateEvent event{box.name, box.ports[late.port].name, late.due, late.model_time,
+                                  late.revoked};
+            if (options_.on_late) options_.on_late(event);
+            if (options_.late_policy == LatePolicy::fail) throw diagnose(event);
         }
+        timeline_.late.clear();
         return false;
     }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
@@ -49,7 +50,7 @@ public:
     virtual void cells_at(Time time, std::vector<Cell>& cells) const = 0;
     virtual void set(Timeline& timeline, Stamp stamp, const void* value) = 0;
 
-    /// Takes back what was written from `stamp` on. A history keeps it, as stale.
+    /// Makes what was written to the history from `stamp` on stale.
     virtual void undo(Stamp stamp) = 0;
     [[nodiscard]] virtual Stamp first_stale() const = 0;
     virtual void drop_stale_through(Timeline& timeline, Stamp stamp) = 0;
@@ -81,38 +82,33 @@ protected:
 template <std::copyable T>
 class Signal final : public SignalBase {
 public:
-    Signal(const T& initial, bool with_history) : latest_(initial), previous_(initial) {
+    /// For an input that only the host sets, `edition` is null.
+    Signal(const T& initial, const Edition* edition, bool with_history)
+        : edition_(edition != nullptr ? edition : &only_edition), values_{initial, initial} {
         if (!with_history) return;
         history_ = std::make_unique<History>();
         history_->entries.add({{before_all, 0}, initial});
-        stamp_ = no_stamp;  // so that every read misses the short cut
+        edition_ = &no_edition;
     }
 
     [[nodiscard, gnu::always_inline]] const T& at(Time time) const {
-        if (time >= stamp_.time) return latest_;
+        if (time >= edition_->since) return values_[edition_->latest];
         if (history_) [[unlikely]] {
             return entry_at(time).value;
         }
-        return previous_;
+        return values_[edition_->latest ^ 1U];
     }
 
     /// Only where there is no history.
-    [[gnu::always_inline]] void write(Stamp stamp, const T& value) {
-        if constexpr (std::is_trivially_copyable_v<T>) {
-            previous_ = latest_;
-        } else {
-            std::ranges::swap(previous_, latest_);
-        }
-        latest_ = value;
-        previous_stamp_ = stamp_;
-        stamp_ = stamp;
+    [[gnu::always_inline]] void write(std::size_t latest, const T& value) {
+        values_[latest] = value;
     }
 
     [[nodiscard]] const void* value_at(Time time) const override { return &at(time); }
 
     [[nodiscard]] Stamp stamp_at(Time time) const override {
         if (history_) return entry_at(time).stamp;
-        return time >= stamp_.time ? stamp_ : previous_stamp_;
+        return edition_->stamps[edition_->latest ^ (time >= edition_->since ? 0U : 1U)];
     }
 
     void cells_at(Time time, std::vector<Cell>& cells) const override { flatten(at(time), cells); }
@@ -121,21 +117,13 @@ public:
         has_value = true;
         if (history_) {
             extend(timeline, stamp, *static_cast<const T*>(value));
-        } else if (stamp.time == stamp_.time) {
-            latest_ = *static_cast<const T*>(value);
-            stamp_ = stamp;
         } else {
-            write(stamp, *static_cast<const T*>(value));
+            write(edition_->latest, *static_cast<const T*>(value));
         }
     }
 
     void undo(Stamp stamp) override {
-        if (history_) {
-            while (history_->entries[history_->live - 1].stamp >= stamp) --history_->live;
-        } else if (stamp_ >= stamp) {
-            latest_ = previous_;
-            stamp_ = previous_stamp_;
-        }
+        while (history_->entries[history_->live - 1].stamp >= stamp) --history_->live;
     }
 
     [[nodiscard]] Stamp first_stale() const override {
@@ -209,11 +197,12 @@ private:
         }
     }
 
-    Stamp stamp_{before_all, 0};
-    Stamp previous_stamp_{before_all, 0};
+    static constexpr Edition only_edition{};
+    static constexpr Edition no_edition{.since = never};  // so that every read misses the short cut
+
+    const Edition* edition_;
     std::unique_ptr<History> history_;
-    T latest_;
-    T previous_;
+    std::array<T, 2> values_;
 };
 
 }  // namespace greybox::detail

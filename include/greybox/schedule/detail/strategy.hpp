@@ -3,6 +3,9 @@
 // Turns a strategy into what each node may do.
 
 #include <algorithm>
+#include <bit>
+#include <cstddef>
+#include <cstdint>
 #include <vector>
 
 #include <greybox/schedule/detail/graph.hpp>
@@ -28,6 +31,16 @@ inline Time secure_distance(const Options& options, Nodes nodes) {
     return largest;
 }
 
+inline Footprint footprint_of(const Node& node) {
+    const auto bytes = [](const void* address) { return static_cast<const char*>(address); };
+    Footprint footprint{bytes(&node), bytes(&node.info->period), bytes(node.links.data()), &node};
+    for (std::size_t i = 0; i < node.links.size(); ++i) {
+        if (node.info->ports[i].kind != PortKind::output) continue;
+        footprint.signal = node.links[i].signal->value_at(node.at.time);
+    }
+    return footprint;
+}
+
 /// Only while no node has an action that can be undone.
 inline void apply_strategy(const Options& options, Nodes nodes, Timeline& timeline) {
     const bool history = needs_history(options);
@@ -41,6 +54,11 @@ inline void apply_strategy(const Options& options, Nodes nodes, Timeline& timeli
         mark_downstream(nodes, exposed);
     }
 
+    constexpr std::size_t fit_in_cache = 500;
+    timeline.footprints.clear();
+    if (nodes.size() > fit_in_cache) {
+        for (const auto& node : nodes) timeline.footprints.push_back(footprint_of(*node));
+    }
     timeline.calendar.reset(nodes.size());
     for (const auto& pointer : nodes) {
         Node& node = *pointer;
@@ -50,6 +68,9 @@ inline void apply_strategy(const Options& options, Nodes nodes, Timeline& timeli
             node.white && options.strategy != Strategy::conservative && (history || node.locates);
         node.bold = !node.revocable && options.strategy != Strategy::exact;
         node.lag = node.revocable ? Time{} : timeline.distance;
+        const auto ticks = static_cast<std::uint64_t>(node.info->period.time().ticks());
+        node.opening_mask =
+            phase::step_start - static_cast<std::uint64_t>(std::bit_width(ticks)) * phase::round;
         if (node.bold) {
             node.free_until = &timeline.horizon;
         } else {

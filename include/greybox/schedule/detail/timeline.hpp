@@ -1,24 +1,67 @@
 #pragma once
 
+#include <algorithm>
 #include <atomic>
+#include <cstddef>
 #include <cstdint>
 #include <vector>
 
 #include <greybox/core/time.hpp>
 #include <greybox/schedule/detail/calendar.hpp>
-#include <greybox/schedule/options.hpp>
 
 namespace greybox::detail {
 
+/// A LateEvent, before it is put into words.
+struct Late {
+    std::uint32_t place;
+    std::uint32_t port;
+    Time due;
+    Time model_time;
+    bool revoked;
+};
+
+/// Where the memory is that a step of one model touches.
+struct Footprint {
+    const char* node;
+    const char* box;
+    const char* links;
+    const void* signal;
+};
+
 /// What the models of one run share.
 struct Timeline {
+    /// Takes the first model off the calendar, and gives the time until which it has the run to
+    /// itself. Among many models the next one is unlikely to be in the cache, so its loading starts
+    /// now.
+    [[gnu::always_inline]] Time lift_top(std::uint32_t place) {
+        const Key next = calendar.lift_top(place);
+        if (!calendar.sorted() && !footprints.empty()) {
+            const Footprint& footprint =
+                footprints[std::min<std::size_t>(place_of(next), footprints.size() - 1)];
+            constexpr std::size_t line = 64;
+            for (std::size_t i = 0; i < 4; ++i) __builtin_prefetch(footprint.node + i * line);
+            for (std::size_t i = 0; i < 2; ++i) {
+                __builtin_prefetch(footprint.box + i * line);
+                __builtin_prefetch(footprint.links + i * line);
+            }
+            __builtin_prefetch(footprint.signal);
+        }
+        const auto end = static_cast<std::uint64_t>(limit.ticks());
+        return Time::from_ticks(
+            static_cast<std::int64_t>(std::min(static_cast<std::uint64_t>(next >> 64U), end)));
+    }
+
     Calendar calendar;
+    std::vector<Footprint> footprints;  // by place, or none if all models fit in the cache
 
     /// The host cannot act before this time, so a step that ends by then need not be undone.
     Time undisturbed_until;
 
     /// The time that the host has asked for.
     Time horizon;
+
+    /// The scheduler's loop is to return at this time.
+    Time limit;
 
     Time stop = never;
 
@@ -32,7 +75,7 @@ struct Timeline {
     std::atomic<bool> interrupted = false;
 
     std::uint32_t max_rounds = 0;
-    std::vector<LateEvent> late;
+    std::vector<Late> late;
 };
 
 }  // namespace greybox::detail

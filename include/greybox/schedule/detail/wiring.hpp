@@ -1,7 +1,9 @@
 #pragma once
 
-// Moves values between a model's typed ports and its links.
+// Moves values between a model's typed ports and its links. What runs at every step is flattened,
+// so that a model's `ports` folds into a few moves.
 
+#include <cstddef>
 #include <cstdint>
 #include <memory>
 
@@ -36,7 +38,8 @@ void make_links(M& model, Node& node, bool with_history) {
         using T = typename P::value_type;
         Link& link = node.links.at(i);
         if constexpr (port_kind<P> == PortKind::input || port_kind<P> == PortKind::output) {
-            link.own_signal = std::make_shared<Signal<T>>(*port, with_history);
+            link.own_signal = std::make_unique<Signal<T>>(
+                *port, port_kind<P> == PortKind::output ? &node.edition : nullptr, with_history);
             link.signal = link.own_signal.get();
             if constexpr (port_kind<P> == PortKind::input) {
                 link.signal->has_value = PortAccess::has_value(port);
@@ -50,7 +53,7 @@ void make_links(M& model, Node& node, bool with_history) {
 }
 
 template <HasPorts M>
-[[gnu::always_inline]] inline void latch_inputs(M& model, const Link* links, Time time) {
+[[gnu::flatten]] inline void latch_inputs(M& model, const Link* links, Time time) {
     for_each<PortKind::input>(model, [&]<class T>(Input<T>& port, std::uint32_t i) {
         PortAccess::value(port) = static_cast<const Signal<T>*>(links[i].signal)->at(time);
     });
@@ -61,21 +64,18 @@ template <HasPorts M>
 }
 
 template <HasPorts M>
-[[gnu::always_inline]] inline void check_outputs(M& model) {
-    for_each<PortKind::output>(model, [](const auto& port, std::uint32_t i) {
-        if (has_nan(*port)) throw_nan(i);
-    });
-}
-
-template <HasPorts M>
-[[gnu::always_inline]] inline void write_outputs(M& model, const Link* links, Stamp stamp) {
+[[gnu::flatten]] inline void write_outputs(M& model, const Link* links, std::size_t latest) {
     for_each<PortKind::output>(model, [&]<class T>(const Output<T>& port, std::uint32_t i) {
-        static_cast<Signal<T>*>(links[i].signal)->write(stamp, *port);
+        if (has_nan(*port)) throw_nan(i);
+        static_cast<Signal<T>*>(links[i].signal)->write(latest, *port);
     });
 }
 
 template <HasPorts M>
 void set_outputs(M& model, const Link* links, Timeline& timeline, Stamp stamp) {
+    for_each<PortKind::output>(model, [](const auto& port, std::uint32_t i) {
+        if (has_nan(*port)) throw_nan(i);
+    });
     for_each<PortKind::output>(model, [&](const auto& port, std::uint32_t i) {
         links[i].signal->set(timeline, stamp, &*port);
     });
