@@ -21,12 +21,15 @@ struct FixedStep {
 };
 
 /// Puts a model or a callable behind a black-box proxy. Each stretch of time is run exactly once.
-template <std::move_constructible T>
-[[nodiscard]] auto black_box(std::string name, T model, Period step) {
+template <std::move_constructible T, detail::StepControl Control = detail::PlainStepping>
+[[nodiscard]] auto black_box(std::string name, T model, Period step, Control control = {}) {
+    static_assert(!Control::needs_rollback,
+                  "greybox: this step control needs rollback; a black box takes `predictive`");
     using M = detail::ModelOf<T>;
     if constexpr (detail::check_model<M>() && detail::check_black<M>()) {
-        using Box = detail::Box<M, detail::Colour::black>;
-        return Proxy{std::make_shared<Box>(std::move(name), M(std::move(model)), step)};
+        using Box = detail::Box<M, detail::Colour::black, Control>;
+        return Proxy{
+            std::make_shared<Box>(std::move(name), M(std::move(model)), step, std::move(control))};
     }
 }
 

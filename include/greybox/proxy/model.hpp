@@ -1,10 +1,14 @@
 #pragma once
 
-// What a model may have. Each member function is optional, but it needs `step` or `on_event`.
+// What a model may have. Each member function is optional, but it needs `step`, `on_event` or
+// `feedthrough`.
 //
 //   void start(Time)           once, after the initial values have reached its inputs
 //   void step(Step)            covers the step
 //   Time step(Step)            may end the step early, and returns where; white boxes only
+//   StepResult step(Step)      may also reject the step; white boxes only
+//   void feedthrough(Time)     sets the outputs that follow the inputs within one instant
+//   void dependencies(auto& depends)   `depends(output, input)` for each such pair; default: all
 //   void on_event(Time)        once for each event, with the model brought to that time
 //   Time next_event() const    announces a time at which the coming step must end, or `never`
 //   void stop(Time)            once, when the console is stopped
@@ -16,6 +20,7 @@
 
 #include <greybox/core/time.hpp>
 #include <greybox/proxy/detail/port_list.hpp>
+#include <greybox/proxy/step_result.hpp>
 
 namespace greybox {
 namespace detail {
@@ -29,6 +34,14 @@ concept Locates = requires(M& model, Step step) {
 };
 
 template <class M>
+concept Rejects = requires(M& model, Step step) {
+    { model.step(step) } -> std::same_as<StepResult>;
+};
+
+template <class M>
+concept FeedsThrough = requires(M& model, Time time) { model.feedthrough(time); };
+
+template <class M>
 concept Reacts = requires(M& model, Time time) { model.on_event(time); };
 
 template <class M>
@@ -40,7 +53,7 @@ template <class M>
 concept SavesItself = requires(M& model) { model.restore(model.save()); };
 
 template <class M>
-concept Behaves = Steps<M> || Reacts<M>;
+concept Behaves = Steps<M> || Reacts<M> || FeedsThrough<M>;
 
 }  // namespace detail
 

@@ -80,6 +80,20 @@ public:
         return port_at(box_->model.output);
     }
 
+    /// The events of a watched signal.
+    [[nodiscard]] auto crossings(std::string_view signal) const {
+        static_assert(
+            requires { typename decltype(Box::stepping)::Event; },
+            "greybox: this proxy watches no signal");
+        return port<EventOutput<typename decltype(Box::stepping)::Event>>(signal);
+    }
+
+    /// What the step control has learned of a watched signal, as last committed.
+    [[nodiscard]] auto step_control(std::string_view signal) const {
+        if (box_->driver != nullptr) box_->driver->rewind(box_->place);
+        return box_->stepping.of(signal);
+    }
+
     // State port
 
     /// The model at the end of its last committed step. The reference holds until the run goes on.
@@ -141,7 +155,7 @@ private:
             const detail::Snapshot<M> before(model);
             try {
                 change(model);
-                if (detail::count_ports(model) != box_->ports.size()) {
+                if (detail::count_ports(model) != box_->model_ports) {
                     box_->fail_here("a new state must have the same number of ports");
                 }
             } catch (...) {

@@ -16,12 +16,13 @@ using WhiteBox = Proxy<detail::Box<M, detail::Colour::white>>;
 
 /// Puts a model behind a white-box proxy. Its steps may be run more than once, so everything that
 /// a step changes must be inside the model.
-template <std::move_constructible T>
-[[nodiscard]] auto white_box(std::string name, T model, Period step) {
+template <std::move_constructible T, detail::StepControl Control = detail::PlainStepping>
+[[nodiscard]] auto white_box(std::string name, T model, Period step, Control control = {}) {
     using M = detail::ModelOf<T>;
     if constexpr (detail::check_model<M>() && detail::check_white<M>()) {
-        using Box = detail::Box<M, detail::Colour::white>;
-        return Proxy{std::make_shared<Box>(std::move(name), M(std::move(model)), step)};
+        using Box = detail::Box<M, detail::Colour::white, Control>;
+        return Proxy{
+            std::make_shared<Box>(std::move(name), M(std::move(model)), step, std::move(control))};
     }
 }
 

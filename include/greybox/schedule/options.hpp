@@ -49,6 +49,10 @@ struct Options {
 
     /// More rounds of replies than this within one instant are a zero-time loop.
     std::uint32_t max_rounds = 1000;
+
+    /// An algebraic loop is solved when no value x changes by more than this times 1 + |x|.
+    double loop_tolerance = 1e-10;
+    std::uint32_t max_loop_iterations = 100;
 };
 
 }  // namespace greybox

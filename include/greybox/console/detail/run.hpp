@@ -145,6 +145,8 @@ public:
         return scheduler_.committed_model(scheduler_.node(place));
     }
 
+    void rewind(std::uint32_t place) override { scheduler_.rewind(scheduler_.node(place)); }
+
     void change_state(std::uint32_t place, const std::function<void()>& change) override {
         require_host("set a state");
         Node& node = scheduler_.node(place);

@@ -110,6 +110,7 @@ struct Listener final : Node {
                    const std::function<void()>& /*change*/) override {}
     void change_before_start(Timeline& /*timeline*/,
                              const std::function<void()>& /*change*/) override {}
+    void evaluate(Timeline& /*timeline*/, Stamp /*stamp*/) override {}
     void restore(std::size_t /*i*/) override {}
     [[nodiscard]] const void* saved_model(std::size_t /*i*/) const override { return nullptr; }
     [[nodiscard]] const void* model() const override { return nullptr; }

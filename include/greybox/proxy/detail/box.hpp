@@ -1,9 +1,12 @@
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
+#include <type_traits>
 #include <typeinfo>
 #include <unordered_set>
 #include <utility>
@@ -13,9 +16,11 @@
 
 #include <greybox/core/model_error.hpp>
 #include <greybox/core/period.hpp>
+#include <greybox/proxy/detail/dependencies.hpp>
 #include <greybox/proxy/detail/driver.hpp>
 #include <greybox/proxy/detail/port_list.hpp>
 #include <greybox/proxy/detail/snapshot.hpp>
+#include <greybox/proxy/detail/stepping.hpp>
 #include <greybox/proxy/model.hpp>
 #include <greybox/proxy/statistics.hpp>
 
@@ -61,9 +66,14 @@ struct BoxBase {
 
     static constexpr std::uint32_t no_port = ~std::uint32_t{0};
 
-    std::string name;
+    [[nodiscard]] std::size_t sent_count() const { return sent != nullptr ? sent->size() : 0; }
 
+    std::string name;
     std::vector<PortInfo> ports;
+    std::size_t model_ports = 0;  // the rest are its step control's
+    std::vector<Dependency> dependencies;
+    std::vector<Outlet*> outlets;           // by port, while it is in a console
+    std::vector<Message*>* sent = nullptr;  // by the present action
     Driver* driver = nullptr;
     std::uint32_t place = 0;
     bool fixed_step = false;
@@ -75,69 +85,87 @@ struct BoxBase {
     Statistics statistics;
 };
 
-/// Steps a model as it is asked to. Step controls stand in its place and have its members, and
-/// whatever they remember is saved and restored with the model.
-struct PlainStepping {
-    /// Whether a step may end before its planned end.
-    template <class M>
-    static constexpr bool locates = Locates<M>;
-
-    /// Called when the model's state was set by something other than a step.
-    template <class M>
-    void restart(M& /*model*/, Time /*now*/) {}
-
-    /// Where the step that `planned` describes is to end.
-    template <class M>
-    Time plan(M& /*model*/, Step planned) {
-        return planned.end;
-    }
-
-    /// Covers the step or a first part of it, and returns the time reached.
-    template <class Box>
-    [[gnu::always_inline]] Time advance(Box& box, Step step) {
-        return box.attempt(step);
-    }
-};
-
-template <Model M, Colour C, class Stepping = PlainStepping>
+template <Model M, Colour C, StepControl Stepping = PlainStepping>
 struct Box : BoxBase {
     using ModelType = M;
     static constexpr bool white = C == Colour::white;
-    static constexpr bool locates = Stepping::template locates<M>;
+
+    /// Whether an attempt at a step may be taken back.
+    static constexpr bool retries = Rejects<M> || Stepping::template retries<M, white>;
+
+    /// Whether a step may end before its planned end.
+    static constexpr bool locates = Locates<M> || retries;
 
     Box(std::string box_name, M&& box_model, Period step, Stepping box_stepping = {})
         : BoxBase(std::move(box_name), step),
           model(std::move(box_model)),
           stepping(std::move(box_stepping)) {
         ports = describe_ports(model);
+        model_ports = ports.size();
+        if constexpr (FeedsThrough<M>) dependencies = find_dependencies(model, ports);
+        PortDescriber describe{std::move(ports)};
+        stepping.ports(describe);
+        ports = std::move(describe.ports);
         check_port_names();
     }
 
     /// A checkpoint.
     class Saved {
     public:
-        explicit Saved(Box& box) : snapshot_(box.model), stepping_(box.stepping) {}
+        explicit Saved(Box& box) : snapshot_(box.model), memory_(box.stepping.memory) {}
 
         void save(Box& box) {
             snapshot_.save(box.model);
-            overwrite(stepping_, box.stepping);
+            memory_ = box.stepping.memory;
         }
 
         void restore(Box& box) const {
             snapshot_.restore(box.model);
-            overwrite(box.stepping, stepping_);
+            box.stepping.memory = memory_;
+            box.bind_outlets();
         }
 
         [[nodiscard]] const Snapshot<M>& snapshot() const { return snapshot_; }
 
     private:
         Snapshot<M> snapshot_;
-        [[no_unique_address]] Stepping stepping_;
+        [[no_unique_address]] typename Stepping::Memory memory_;
     };
+
+    /// Calls `use(port, index)` for the ports of one kind, the step control's too.
+    template <PortKind Kind, class Use>
+    [[gnu::always_inline]] void for_each(Use&& use) {
+        for_all([&]<class P>(P& port, std::uint32_t i) {
+            if constexpr (port_kind<P> == Kind) use(port, i);
+        });
+    }
+
+    template <class Use>
+    [[gnu::always_inline]] void for_all(Use&& use) {
+        PortVisitor<Use> visit{use};
+        visit_ports(model, visit);
+        stepping.ports(visit);
+    }
+
+    /// After the model may have been built anew.
+    void bind_outlets() {
+        for_each<PortKind::event_output>([&]<class T>(EventOutput<T>& port, std::uint32_t i) {
+            PortAccess::outlet(port) =
+                outlets.empty() ? nullptr : static_cast<OutletOf<T>*>(outlets[i]);
+        });
+    }
 
     void start(Time now) {
         if constexpr (requires { model.start(now); }) model.start(now);
-        stepping.restart(model, now);
+        if constexpr (FeedsThrough<M>) feed_through(now);
+        stepping.start(*this, now);
+    }
+
+    void feed_through(Time now) {
+        const std::size_t before = sent_count();
+        model.feedthrough(now);
+        if (sent_count() != before)
+            fail("feedthrough() may be called many times, so it cannot send events");
     }
 
     void stop(Time now) {
@@ -154,26 +182,42 @@ struct Box : BoxBase {
             }
             if (announced < planned.end) planned.end = announced;
         }
-        return stepping.plan(model, planned);
+        return stepping.plan(*this, planned);
     }
 
-    /// One call of the model's `step`.
+    /// Has the model take the step, or as much of it as it will, and gives the time reached.
     [[gnu::always_inline]] Time attempt(Step step) {
         ++statistics.steps;
-        if constexpr (Locates<M>) {
-            const Time reached = model.step(step);
-            if (reached <= step.start || reached > step.end) [[unlikely]] {
-                fail("step() returned {}; it must be after the step's start, and not after its end",
-                     reached);
-            }
-            return reached;
+        if constexpr (Rejects<M>) {
+            return revise(step);
+        } else if constexpr (Locates<M>) {
+            return checked(model.step(step), step);
         } else {
             if constexpr (Steps<M>) model.step(step);
             return step.end;
         }
     }
 
-    [[gnu::always_inline]] Time advance(Step step) { return stepping.advance(*this, step); }
+    /// Returns the model to the start of the step.
+    void take_back() {
+        ++statistics.rollbacks;
+        retry_.start->restore(model);
+        bind_outlets();
+        for (; sent_count() > retry_.sent; sent->pop_back()) Outlet::release(sent->back());
+    }
+
+    [[gnu::always_inline]] Time advance(Step step) {
+        if constexpr (retries) {
+            ++statistics.checkpoints;
+            retry_.sent = sent_count();
+            if (retry_.start) {
+                retry_.start->save(model);
+            } else {
+                retry_.start.emplace(model);
+            }
+        }
+        return stepping.advance(*this, step);
+    }
 
     /// Covers the whole of a step that an event has cut, whatever the model locates on the way.
     void cover(Step step) {
@@ -182,6 +226,38 @@ struct Box : BoxBase {
 
     M model;
     [[no_unique_address]] Stepping stepping;
+
+private:
+    struct Retry {
+        std::optional<Snapshot<M>> start;
+        std::size_t sent = 0;
+    };
+    struct NoRetry {};
+
+    [[gnu::always_inline]] static Time checked(Time reached, Step step) {
+        if (reached <= step.start || reached > step.end) [[unlikely]] {
+            fail("step() returned {}; it must be after the step's start, and not after its end",
+                 reached);
+        }
+        return reached;
+    }
+
+    Time revise(Step step) {
+        for (;; ++statistics.steps) {
+            const StepResult result = model.step(step);
+            if (!result.rejected() && result.time() != step.start)
+                return checked(result.time(), step);
+            const std::int64_t ticks = (step.end - step.start).ticks();
+            if (ticks == 1) fail("it rejects even a step of one tick");
+            take_back();
+            const bool usable = result.time() > step.start && result.time() < step.end;
+            step.end = usable ? result.time() : step.start + Time::from_ticks(ticks / 2);
+        }
+    }
+
+    [[no_unique_address]] std::conditional_t<retries, Retry, NoRetry> retry_;
+
+public:
     std::unique_ptr<Driver> solo;  // last, because it lets go of the model as it dies
 };
 

@@ -47,8 +47,9 @@ consteval bool check_white() {
     static_assert(!Model<M> || WhiteModel<M>,
                   "greybox: a white box must be copyable, or have save() and restore(); "
                   "otherwise it is a black box");
-    static_assert(StepReturnsNothing<M> || Locates<M>,
-                  "greybox: step() returns void, or the greybox::Time at which it ended");
+    static_assert(StepReturnsNothing<M> || Locates<M> || Rejects<M>,
+                  "greybox: step() returns void, the greybox::Time at which it ended, or a "
+                  "greybox::StepResult");
     return WhiteModel<M>;
 }
 

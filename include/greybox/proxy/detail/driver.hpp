@@ -32,6 +32,9 @@ public:
     /// The model as it was last committed.
     virtual const void* committed_model(std::uint32_t place) = 0;
 
+    /// Undoes whatever the model has done that is not committed.
+    virtual void rewind(std::uint32_t place) = 0;
+
     /// Brings the model to the present and calls `change` on it.
     virtual void change_state(std::uint32_t place, const std::function<void()>& change) = 0;
 

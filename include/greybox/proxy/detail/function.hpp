@@ -36,8 +36,9 @@ struct OutputFor<void> {
     using type = NoOutput;
 };
 
-/// Calls F once a step with the inputs at its start, and stamps the result with its end.
-template <class F, bool TakesStep, class R, class... Args>
+/// With `When` a Step, it calls F once a step with the inputs at its start, and stamps the result
+/// with its end. With `When` a Time, it is direct feedthrough.
+template <class F, class When, bool TakesWhen, class R, class... Args>
 class Function {
     static_assert((std::is_convertible_v<const std::remove_cvref_t<Args>&, Args> && ...),
                   "greybox: a callable takes its inputs by value or by const reference, and "
@@ -49,19 +50,16 @@ public:
     std::tuple<Input<typename PlainValue<std::remove_cvref_t<Args>>::type>...> inputs;
     [[no_unique_address]] typename OutputFor<R>::type output;
 
-    void step(Step step) {
-        const auto call = [&](const auto&... input) -> decltype(auto) {
-            if constexpr (TakesStep) {
-                return function_(step, *input...);
-            } else {
-                return function_(*input...);
-            }
-        };
-        if constexpr (std::is_void_v<R>) {
-            std::apply(call, inputs);
-        } else {
-            output = std::apply(call, inputs);
-        }
+    void step(Step step)
+        requires std::is_same_v<When, Step>
+    {
+        evaluate(step);
+    }
+
+    void feedthrough(Time now)
+        requires std::is_same_v<When, Time>
+    {
+        evaluate(now);
     }
 
     template <class Visit>
@@ -73,6 +71,21 @@ public:
     }
 
 private:
+    void evaluate(When when) {
+        const auto call = [&](const auto&... input) -> decltype(auto) {
+            if constexpr (TakesWhen) {
+                return function_(when, *input...);
+            } else {
+                return function_(*input...);
+            }
+        };
+        if constexpr (std::is_void_v<R>) {
+            std::apply(call, inputs);
+        } else {
+            output = std::apply(call, inputs);
+        }
+    }
+
     template <std::size_t I>
     static constexpr char numbered[] = {'i', 'n', 'p', 'u', 't', char{'0' + I}, '\0'};
 
@@ -85,16 +98,16 @@ private:
     F function_;
 };
 
-template <class F, class Signature>
+template <class F, class When, class Signature>
 struct FunctionFrom;
-template <class F, class R, class... Args>
-struct FunctionFrom<F, std::function<R(Args...)>> {
-    using type = Function<F, false, R, Args...>;
+template <class F, class When, class R, class... Args>
+struct FunctionFrom<F, When, std::function<R(Args...)>> {
+    using type = Function<F, When, false, R, Args...>;
 };
-template <class F, class R, class First, class... Args>
-    requires std::is_same_v<std::remove_cvref_t<First>, Step>
-struct FunctionFrom<F, std::function<R(First, Args...)>> {
-    using type = Function<F, true, R, Args...>;
+template <class F, class When, class R, class First, class... Args>
+    requires std::is_same_v<std::remove_cvref_t<First>, When>
+struct FunctionFrom<F, When, std::function<R(First, Args...)>> {
+    using type = Function<F, When, true, R, Args...>;
 };
 
 // std::function's deduction guides know the signature of every kind of callable. None is built.
@@ -104,7 +117,7 @@ using SignatureOf = decltype(std::function{std::declval<F>()});
 template <class F>
 concept Callable = requires { typename SignatureOf<F>; };
 
-template <Callable F>
-using FunctionOf = typename FunctionFrom<F, SignatureOf<F>>::type;
+template <Callable F, class When = Step>
+using FunctionOf = typename FunctionFrom<F, When, SignatureOf<F>>::type;
 
 }  // namespace greybox::detail

@@ -82,13 +82,18 @@ template <class M>
 concept HasPorts = ListsPorts<M> || Reflectable<M>;
 
 template <HasPorts M, class Use>
-[[gnu::always_inline]] inline void for_each_port(M& model, Use&& use) {
-    PortVisitor<Use> visit{use};
+[[gnu::always_inline]] inline void visit_ports(M& model, PortVisitor<Use>& visit) {
     if constexpr (ListsPorts<M>) {
         model.ports(visit);
     } else {
         with_members(model, [&](auto... members) { (visit.member(members), ...); });
     }
+}
+
+template <HasPorts M, class Use>
+[[gnu::always_inline]] inline void for_each_port(M& model, Use&& use) {
+    PortVisitor<Use> visit{use};
+    visit_ports(model, visit);
 }
 
 template <HasPorts M>

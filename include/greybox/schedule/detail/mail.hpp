@@ -24,7 +24,7 @@ namespace greybox::detail {
     Node& node = *target.node;
     if (node.revocable) {
         if (node.inbox.insert(delivery)) node.dirty = std::min(node.dirty, delivery.stamp);
-        timeline.calendar.lower(node.place, make_key(delivery.stamp, node.place));
+        timeline.calendar.lower(node.place, make_key(delivery.stamp, node.place, node.lag));
         return;
     }
     node.inbox.insert_unread(delivery);

@@ -25,6 +25,7 @@ namespace greybox::detail {
 
 struct Node;
 class SignalBase;
+class Loop;
 
 inline constexpr Time before_all = Time::from_ticks(-1);
 
@@ -113,6 +114,9 @@ struct Node {
 
     virtual void change_before_start(Timeline& timeline, const std::function<void()>& change) = 0;
 
+    /// Reads the inputs, and publishes what follows from them directly.
+    virtual void evaluate(Timeline& timeline, Stamp stamp) = 0;
+
     /// Makes the checkpoint of `trail[i]` the model's state.
     virtual void restore(std::size_t i) = 0;
 
@@ -192,6 +196,9 @@ struct Node {
     Failure failure;
     bool white = false;
     bool locates = false;
+    bool feeds_through = false;
+    std::uint32_t rank = 0;  // in the order of feedthrough
+    Loop* loop = nullptr;
 };
 
 }  // namespace greybox::detail

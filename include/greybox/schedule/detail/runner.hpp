@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include <greybox/schedule/detail/feedthrough.hpp>
 #include <greybox/schedule/detail/history.hpp>
 #include <greybox/schedule/detail/mail.hpp>
 #include <greybox/schedule/detail/node.hpp>
@@ -30,16 +31,21 @@ public:
         info = owner_.get();
         white = Box::white;
         locates = Box::locates;
+        feeds_through = FeedsThrough<M>;
         fixed_step = box().fixed_step;
-        make_links(box().model, *this, with_history);
+        make_links(box(), *this, with_history);
     }
 
     Runner(const Runner&) = delete;
     Runner& operator=(const Runner&) = delete;
-    ~Runner() override { bind_outlets(box().model, nullptr); }
+    ~Runner() override {
+        box().outlets.clear();
+        box().sent = nullptr;
+        box().bind_outlets();
+    }
 
     [[gnu::always_inline]] void act(Timeline& timeline) override {
-        if (irregular || inbox.has_unread()) {
+        if (FeedsThrough<M> || irregular || inbox.has_unread()) {
             act_in_general(timeline);
             return;
         }
@@ -73,7 +79,7 @@ public:
         at.grid = Grid(stamp.time, box().period);
         at.last = stamp;
         box().has_run = true;
-        latch_inputs(box().model, links.data(), stamp.time);
+        latch_inputs(box(), links.data(), stamp.time);
         box().start(stamp.time);
         finish<false>(timeline, stamp);
     }
@@ -84,22 +90,28 @@ public:
         forget_all(*this);
         cut(stamp);
         change();
-        bind_outlets(box().model, links.data());
-        box().stepping.restart(box().model, at.time);
+        box().bind_outlets();
+        box().stepping.restart(box(), at.time);
         finish<false>(timeline, stamp);
     }
 
     void change_before_start(Timeline& timeline, const std::function<void()>& change) override {
         change();
-        bind_outlets(box().model, links.data());
-        set_outputs(box().model, links.data(), timeline, {before_all, 0});
+        box().bind_outlets();
+        set_outputs(box(), links.data(), timeline, {before_all, 0});
+    }
+
+    void evaluate(Timeline& timeline, Stamp stamp) override {
+        if constexpr (FeedsThrough<M>) {
+            latch_inputs(box(), links.data(), stamp.time);
+            box().feed_through(stamp.time);
+            set_outputs(box(), links.data(), timeline, stamp);
+            edition.restamp(stamp);
+        }
     }
 
     void restore(std::size_t i) override {
-        if constexpr (Box::white) {
-            trail_[i]->saved.restore(box());
-            bind_outlets(box().model, links.data());
-        }
+        if constexpr (Box::white) trail_[i]->saved.restore(box());
     }
 
     [[nodiscard]] const void* saved_model(std::size_t i) const override {
@@ -121,7 +133,7 @@ public:
     }
 
     void make_event(std::uint32_t port, const void* value) override {
-        make_host_event(box().model, links[port], port, value);
+        make_host_event(box(), links[port], port, value);
     }
 
 private:
@@ -137,6 +149,12 @@ private:
         const Stamp event = next_event();
         if (irregular || event <= at.last) {
             if (!put_in_order(timeline, *this, event)) return;
+        }
+        if constexpr (FeedsThrough<M>) {
+            if (event > at.due && at.stage == Stage::idle && at.due.phase != phase::step_start) {
+                evaluate_feedthrough(timeline, *this);
+                return;
+            }
         }
         try {
             if (event <= at.due) {
@@ -182,7 +200,7 @@ private:
     /// Before an action that takes no time, and so is never done ahead of others without a history.
     template <bool Plain>
     [[gnu::always_inline]] void prepare_instant(Stamp stamp) {
-        if constexpr (Box::white && !Plain) {
+        if constexpr (Box::white && !Plain && !FeedsThrough<M>) {
             if (has_history && revocable && stamp.time >= *free_until) {
                 keep(stamp);
                 return;
@@ -206,7 +224,7 @@ private:
         }
         prepare_instant<Plain>({start, phase::step_start});
         at.last = {start, phase::step_start};
-        latch_inputs(box().model, links.data(), start);
+        latch_inputs(box(), links.data(), start);
         if (start >= at.grid.point) at.grid.advance(box().period);
 
         Time end = at.grid.point;
@@ -289,11 +307,11 @@ private:
             const Delivery delivery = inbox.take();
             ++box().statistics.events;
             failure.port = delivery.port;
-            hand_over(box().model, delivery, stamp.time);
+            hand_over(box(), delivery, stamp.time);
         }
         failure.port = BoxBase::no_port;
         if (records == 0) inbox.forget_read();
-        box().stepping.restart(box().model, stamp.time);
+        box().stepping.restart(box(), stamp.time);
         finish<false>(timeline, stamp);
     }
 
@@ -301,14 +319,15 @@ private:
     template <bool Plain>
     [[gnu::always_inline]] bool finish(Timeline& timeline, Stamp stamp) {
         if (Plain || (!has_history && stamp.time != edition.since)) {
-            write_outputs(box().model, links.data(), edition.latest ^ 1U);
+            write_outputs(box(), links.data(), edition.latest ^ 1U);
             edition.turn(stamp);
         } else {
-            set_outputs(box().model, links.data(), timeline, stamp);
+            set_outputs(box(), links.data(), timeline, stamp);
             edition.restamp(stamp);
         }
         at.stage = Stage::idle;
         at.due = {stamp.time, phase::step_start};
+        if constexpr (FeedsThrough<M>) at.due = feedthrough_stamp(timeline, *this, stamp);
         if (fresh.empty()) return false;
         send_fresh(timeline, *this, stamp);
         return true;

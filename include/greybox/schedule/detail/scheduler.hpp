@@ -11,6 +11,7 @@
 #include <vector>
 
 #include <greybox/schedule/detail/diagnosis.hpp>
+#include <greybox/schedule/detail/feedthrough_plan.hpp>
 #include <greybox/schedule/detail/history.hpp>
 #include <greybox/schedule/detail/runner.hpp>
 #include <greybox/schedule/detail/strategy.hpp>
@@ -49,6 +50,9 @@ public:
         if (options_.stop_time < Time{}) fail("the stop time {} is negative", options_.stop_time);
         constexpr std::uint64_t most_rounds = phase::feedthrough / phase::round - 2;
         if (options_.max_rounds > most_rounds) fail("max_rounds may be {} at most", most_rounds);
+        if (!(options_.loop_tolerance >= 0))
+            fail("the loop tolerance must not be {}", options_.loop_tolerance);
+        if (options_.max_loop_iterations == 0) fail("max_loop_iterations must be at least 1");
         timeline_.stop = options_.stop_time;
         timeline_.max_rounds = options_.max_rounds;
     }
@@ -107,8 +111,9 @@ public:
         from.node->links[from.port].targets.push_back({&listener, 0});
     }
 
-    /// Checks the models that have not started.
-    void check() const {
+    /// Checks what is new in the composition. If that fails, the host may mend it.
+    void check() {
+        if (configured_) return;
         for (std::size_t place = started_; place < nodes_.size(); ++place) {
             const Node& node = *nodes_[place];
             for (std::uint32_t port = 0; port < node.links.size(); ++port) {
@@ -119,14 +124,17 @@ public:
                                    "it, or give it a default");
             }
         }
+        feedthrough_ = FeedthroughPlan(nodes_, options_);
     }
 
     /// Starts the models that are new, and takes note of new connections.
     void prepare() {
         if (configured_) return;
+        feedthrough_.apply();
         apply_strategy(options_, nodes_, timeline_);
         configured_ = true;
         const Stamp stamp = started_ == 0 ? Stamp{} : host_stamp();
+        if (started_ != 0) evaluate_again();
         for (Node* node : dependency_order(nodes_, std::exchange(started_, nodes_.size()))) {
             guarded(*node, [&] { node->start(timeline_, stamp); });
         }
@@ -143,7 +151,7 @@ public:
     /// Goes to the instant `time`. False if it was interrupted, and then it stands nowhere.
     bool advance(Time time) {
         if (!run_to(limit_at(time))) return false;
-        if (time != now_) turn_ = 0;
+        if (time != now_) timeline_.host = {time, 0};
         now_ = time;
         return true;
     }
@@ -174,7 +182,7 @@ public:
             if (at.stage != Stage::open || at.time != now_) continue;
             at.stage = Stage::idle;
             at.due = {now_, phase::step_start};
-            at.last = {now_, turn_};
+            at.last = timeline_.host;
             node->reschedule(timeline_);
         }
     }
@@ -202,8 +210,10 @@ public:
             message->stamp = stamp;
             deliver(timeline_, {&node, port}, message, most_places);
             Outlet::release(message);
+            evaluate_again();
         } else if (link.driver.node == nullptr) {
             link.signal->set(timeline_, {now_, phase::step_end}, value);
+            if (node.feeds_through) evaluate_again();
         } else {
             node.info->fail_at(port, fmt::format("it is driven by {}, so the host cannot set it",
                                                  name(link.driver)));
@@ -234,7 +244,7 @@ public:
                 }
             });
         });
-        fresh_turn_ = false;
+        evaluate_again();
         return thrown;
     }
 
@@ -262,6 +272,12 @@ public:
         if (secure_distance(options_, nodes_) != timeline_.distance) rewind_all();
     }
 
+    void rewind(Node& node) {
+        if (!configured_) return;
+        undo_from(timeline_, node, {now_, phase::step_start});
+        node.reschedule(timeline_);
+    }
+
     /// Undoes all that is not committed, so that the composition may change.
     void rewind_all() {
         if (!configured_) return;
@@ -284,21 +300,26 @@ private:
                         make_key({never, 0}) - opening_order - most_places);
     }
 
-    void rewind(Node& node) {
-        undo_from(timeline_, node, {now_, phase::step_start});
-        node.reschedule(timeline_);
+    /// What the host has done may change what the models that stand here feed through.
+    void evaluate_again() {
+        if (!configured_) return;
+        for (Node* node : feedthrough_.nodes()) {
+            if (node->at.stage != Stage::idle || node->at.time != now_) continue;
+            node->at.due = feedthrough_stamp(timeline_, *node, host_stamp());
+            node->reschedule(timeline_);
+        }
     }
 
     /// What the host does comes after all that has happened at this instant.
     Stamp host_stamp() {
         if (!fresh_turn_) {
-            if (turn_ + phase::host_turn >= phase::step_start - phase::host_turn) {
+            if (timeline_.host.phase + phase::host_turn >= phase::step_start - phase::host_turn) {
                 fail("the host has acted 65,534 times at {}; let time pass", now_);
             }
-            turn_ += phase::host_turn;
+            timeline_.host.phase += phase::host_turn;
             fresh_turn_ = true;
         }
-        return {now_, turn_};
+        return timeline_.host;
     }
 
     template <class Action>
@@ -339,9 +360,9 @@ private:
     Drain drain_;
     Timeline timeline_;
     std::vector<std::unique_ptr<Node>> nodes_;
+    FeedthroughPlan feedthrough_;
     std::size_t started_ = 0;
     Time now_;
-    std::uint64_t turn_ = 0;
     bool fresh_turn_ = false;
     bool configured_ = false;
 };

@@ -6,36 +6,14 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
-#include <string_view>
-#include <type_traits>
 #include <utility>
-#include <variant>
 #include <vector>
 
 #include <greybox/core/detail/value.hpp>
+#include <greybox/schedule/detail/cells.hpp>
 #include <greybox/schedule/detail/node.hpp>
 
 namespace greybox::detail {
-
-using Cell = std::variant<double, std::int64_t, std::uint64_t, std::string_view>;
-
-/// Appends the numbers or the text in a value. Other types have none.
-template <class T>
-void flatten(const T& value, std::vector<Cell>& cells) {
-    if constexpr (std::floating_point<T>) {
-        cells.emplace_back(static_cast<double>(value));
-    } else if constexpr (std::unsigned_integral<T>) {
-        cells.emplace_back(static_cast<std::uint64_t>(value));
-    } else if constexpr (std::integral<T> || std::is_enum_v<T>) {
-        cells.emplace_back(static_cast<std::int64_t>(value));
-    } else if constexpr (std::same_as<T, Time>) {
-        cells.emplace_back(value.seconds());
-    } else if constexpr (std::convertible_to<const T&, std::string_view> && Contiguous<T>) {
-        cells.emplace_back(std::string_view(value));
-    } else if constexpr (Contiguous<T>) {
-        for (std::size_t i = 0; i < element_count(value); ++i) flatten(value.data()[i], cells);
-    }
-}
 
 /// The values of one sampled port over time.
 class SignalBase {
@@ -48,7 +26,11 @@ public:
     [[nodiscard]] virtual const void* value_at(Time time) const = 0;
     [[nodiscard]] virtual Stamp stamp_at(Time time) const = 0;
     virtual void cells_at(Time time, std::vector<Cell>& cells) const = 0;
+    [[nodiscard]] virtual bool has_cells() const = 0;
     virtual void set(Timeline& timeline, Stamp stamp, const void* value) = 0;
+
+    /// Replaces the real numbers in the latest value with those from `next` on.
+    virtual void set_numbers(Timeline& timeline, Stamp stamp, const double*& next) = 0;
 
     /// Makes what was written to the history from `stamp` on stale.
     virtual void undo(Stamp stamp) = 0;
@@ -122,6 +104,17 @@ public:
         }
     }
 
+    [[nodiscard]] bool has_cells() const override { return holds_cells<T>(); }
+
+    void set_numbers(Timeline& timeline, Stamp stamp, const double*& next) override {
+        if constexpr (holds_cells<T>()) {
+            T& value = values_[edition_->latest];
+            if (history_) value = at(stamp.time);
+            unflatten(value, next);
+            if (history_) extend(timeline, stamp, value);
+        }
+    }
+
     void undo(Stamp stamp) override {
         while (history_->entries[history_->live - 1].stamp >= stamp) --history_->live;
     }
@@ -172,6 +165,7 @@ private:
     void extend(Timeline& timeline, Stamp stamp, const T& value) {
         auto& [entries, live] = *history_;
         while (first_stale() < stamp) drop_first_stale(timeline);
+        if (live > 1 && entries[live - 1].stamp == stamp) --live;  // it is written again
         if (first_stale() == stamp) {
             if (!identical(entries[live].value, value)) {
                 entries[live].value = value;

@@ -50,7 +50,9 @@ inline void apply_strategy(const Options& options, Nodes nodes, Timeline& timeli
     const std::vector<bool> interruptible = find_interruptible(nodes);
     std::vector<bool> exposed = interruptible;
     if (history) {
-        for (const auto& node : nodes) exposed[node->place] = exposed[node->place] || !node->white;
+        for (const auto& node : nodes) {
+            if (!node->white || node->feeds_through) exposed[node->place] = true;
+        }
         mark_downstream(nodes, exposed);
     }
 
@@ -64,10 +66,12 @@ inline void apply_strategy(const Options& options, Nodes nodes, Timeline& timeli
         Node& node = *pointer;
         node.has_history = history;
         node.irregular = history;
-        node.revocable =
-            node.white && options.strategy != Strategy::conservative && (history || node.locates);
-        node.bold = !node.revocable && options.strategy != Strategy::exact;
-        node.lag = node.revocable ? Time{} : timeline.distance;
+        node.revocable = node.white && options.strategy != Strategy::conservative &&
+                         ((history && !node.feeds_through) || node.locates);
+        node.bold = options.strategy == Strategy::conservative ||
+                    (options.strategy == Strategy::paper && !node.white);
+        // Feedthrough is never undone, so it waits with the black boxes.
+        node.lag = node.revocable && !node.feeds_through ? Time{} : timeline.distance;
         const auto ticks = static_cast<std::uint64_t>(node.info->period.time().ticks());
         node.opening_mask =
             phase::step_start - static_cast<std::uint64_t>(std::bit_width(ticks)) * phase::round;

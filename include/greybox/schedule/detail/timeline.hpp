@@ -63,6 +63,9 @@ struct Timeline {
     /// The scheduler's loop is to return at this time.
     Time limit;
 
+    /// The present instant, and the turn in which the host last acted there.
+    Stamp host;
+
     Time stop = never;
 
     /// How far the models that cannot roll back are kept behind those that can.

@@ -3,6 +3,7 @@
 // Moves values between a model's typed ports and its links. What runs at every step is flattened,
 // so that a model's `ports` folds into a few moves.
 
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
@@ -14,27 +15,13 @@
 
 namespace greybox::detail {
 
-/// Calls `use(port, index)` for each port of one kind.
-template <PortKind Kind, HasPorts M, class Use>
-[[gnu::always_inline]] inline void for_each(M& model, Use&& use) {
-    for_each_port(model, [&]<class P>(P& port, std::uint32_t i) {
-        if constexpr (port_kind<P> == Kind) use(port, i);
-    });
-}
+template <class Box>
+concept AnyBox = std::derived_from<Box, BoxBase>;
 
-/// With no links, events go nowhere.
-template <HasPorts M>
-void bind_outlets(M& model, const Link* links) {
-    for_each<PortKind::event_output>(model, [&]<class T>(EventOutput<T>& port, std::uint32_t i) {
-        PortAccess::outlet(port) =
-            links != nullptr ? static_cast<OutletOf<T>*>(links[i].outlet.get()) : nullptr;
-    });
-}
-
-template <HasPorts M>
-void make_links(M& model, Node& node, bool with_history) {
+template <AnyBox Box>
+void make_links(Box& box, Node& node, bool with_history) {
     node.links.resize(node.info->ports.size());
-    for_each_port(model, [&]<class P>(P& port, std::uint32_t i) {
+    box.for_all([&]<class P>(P& port, std::uint32_t i) {
         using T = typename P::value_type;
         Link& link = node.links.at(i);
         if constexpr (port_kind<P> == PortKind::input || port_kind<P> == PortKind::output) {
@@ -49,12 +36,14 @@ void make_links(M& model, Node& node, bool with_history) {
             link.outlet = std::make_unique<OutletOf<T>>(node.fresh, i);
         }
     });
-    bind_outlets(model, node.links.data());
+    for (const Link& link : node.links) box.outlets.push_back(link.outlet.get());
+    box.sent = &node.fresh;
+    box.bind_outlets();
 }
 
-template <HasPorts M>
-[[gnu::flatten]] inline void latch_inputs(M& model, const Link* links, Time time) {
-    for_each<PortKind::input>(model, [&]<class T>(Input<T>& port, std::uint32_t i) {
+template <AnyBox Box>
+[[gnu::flatten]] inline void latch_inputs(Box& box, const Link* links, Time time) {
+    box.template for_each<PortKind::input>([&]<class T>(Input<T>& port, std::uint32_t i) {
         PortAccess::value(port) = static_cast<const Signal<T>*>(links[i].signal)->at(time);
     });
 }
@@ -63,38 +52,37 @@ template <HasPorts M>
     throw NanOutput{port};
 }
 
-template <HasPorts M>
-[[gnu::flatten]] inline void write_outputs(M& model, const Link* links, std::size_t latest) {
-    for_each<PortKind::output>(model, [&]<class T>(const Output<T>& port, std::uint32_t i) {
+template <AnyBox Box>
+[[gnu::flatten]] inline void write_outputs(Box& box, const Link* links, std::size_t latest) {
+    box.template for_each<PortKind::output>([&]<class T>(const Output<T>& port, std::uint32_t i) {
         if (has_nan(*port)) throw_nan(i);
         static_cast<Signal<T>*>(links[i].signal)->write(latest, *port);
     });
 }
 
-template <HasPorts M>
-void set_outputs(M& model, const Link* links, Timeline& timeline, Stamp stamp) {
-    for_each<PortKind::output>(model, [](const auto& port, std::uint32_t i) {
+template <AnyBox Box>
+void set_outputs(Box& box, const Link* links, Timeline& timeline, Stamp stamp) {
+    box.template for_each<PortKind::output>([](const auto& port, std::uint32_t i) {
         if (has_nan(*port)) throw_nan(i);
     });
-    for_each<PortKind::output>(model, [&](const auto& port, std::uint32_t i) {
-        links[i].signal->set(timeline, stamp, &*port);
-    });
+    box.template for_each<PortKind::output>(
+        [&](const auto& port, std::uint32_t i) { links[i].signal->set(timeline, stamp, &*port); });
 }
 
 /// Shows the model one event, for the length of one call.
-template <HasPorts M>
-[[gnu::always_inline]] inline void hand_over(M& model, const Delivery& delivery, Time now) {
-    if constexpr (Reacts<M>) {
+template <AnyBox Box>
+[[gnu::always_inline]] inline void hand_over(Box& box, const Delivery& delivery, Time now) {
+    if constexpr (Reacts<typename Box::ModelType>) {
         const auto show = [&](const Message* message) {
-            for_each<PortKind::event_input>(
-                model, [&]<class T>(EventInput<T>& port, std::uint32_t i) {
+            box.template for_each<PortKind::event_input>(
+                [&]<class T>(EventInput<T>& port, std::uint32_t i) {
                     if (i != delivery.port) return;
                     PortAccess::event(port) = message != nullptr ? &payload<T>(*message) : nullptr;
                 });
         };
         show(delivery.message);
         try {
-            model.on_event(now);
+            box.model.on_event(now);
         } catch (...) {
             show(nullptr);
             throw;
@@ -103,9 +91,9 @@ template <HasPorts M>
     }
 }
 
-template <HasPorts M>
-void make_host_event(M& model, const Link& link, std::uint32_t index, const void* value) {
-    for_each<PortKind::event_input>(model, [&]<class T>(EventInput<T>&, std::uint32_t i) {
+template <AnyBox Box>
+void make_host_event(Box& box, const Link& link, std::uint32_t index, const void* value) {
+    box.template for_each<PortKind::event_input>([&]<class T>(EventInput<T>&, std::uint32_t i) {
         if (i == index) static_cast<OutletOf<T>&>(*link.outlet).send(*static_cast<const T*>(value));
     });
 }
