@@ -1,0 +1,52 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <string>
+
+#include <greybox/core/error.hpp>
+#include <greybox/core/time.hpp>
+#include <greybox/stepping/crossing.hpp>
+
+namespace greybox::detail {
+
+inline constexpr Time one_tick = Time::from_ticks(1);
+
+/// What is asked of one watched signal.
+struct Terms {
+    std::string name;
+    double level = 0;
+    double tolerance = 1e-6;
+    Time resolution = one_tick;
+    Direction direction = Direction::either;
+    bool has_slope = false;
+};
+
+/// A watched signal at one time. Its value is measured from the level.
+struct Sample {
+    Time time;
+    double value = 0;
+    double slope = 0;
+};
+
+inline double seconds_between(const Sample& from, const Sample& to) {
+    return Step{from.time, to.time}.seconds();
+}
+
+inline int sign_of(double x) {
+    return static_cast<int>(x > 0) - static_cast<int>(x < 0);
+}
+
+/// At least a tick.
+inline Time divided(Time span, std::int64_t parts) {
+    return std::max(Time::from_ticks(span.ticks() / parts), one_tick);
+}
+
+[[noreturn, gnu::cold]] inline void reject_sample(const Terms& terms, const Sample& sample) {
+    const bool value = !std::isfinite(sample.value);
+    fail("the {} of the watched signal '{}' is {}", value ? "value" : "slope", terms.name,
+         std::isnan(value ? sample.value : sample.slope) ? "NaN" : "infinite");
+}
+
+}  // namespace greybox::detail
