@@ -27,7 +27,7 @@ struct Footprints {
 
 struct NoFootprints {};
 
-template <bool Black, bool Locates>
+template <bool Black, bool Locates, bool Direct = false>
 struct Wired {
     Behaviour behaviour;
     std::conditional_t<Black, Footprints, NoFootprints> footprints{};
@@ -50,6 +50,15 @@ struct Wired {
         put_out();
         if constexpr (Locates) return step.end;
     }
+
+    void feedthrough(Time /*now*/)
+        requires Direct
+    {
+        behaviour.feed_through(in[0]);
+        out = behaviour.output;
+    }
+
+    void dependencies(auto& depends) { depends(out, in[0]); }
 
     void on_event(Time now) {
         const std::size_t port = events_in[0] ? 0 : 1;
@@ -154,7 +163,7 @@ private:
         console_.add(proxy);
         if (!manner_.observed) return;
         console_.observe(output(proxy), [&outcome](Time time, Value value) {
-            outcome.outputs.push_back({time, value});
+            note(outcome.outputs, {time, value});
         });
         for (std::size_t i = 0; i < 2; ++i) {
             console_.observe(port<gb::EventOutput<Event>>(proxy, "events_out", i),
@@ -218,6 +227,15 @@ inline std::vector<Outcome> unobserved(std::vector<Outcome> outcomes) {
         outcome.events = {};
     }
     return outcomes;
+}
+
+/// Ways to run a system that must all give the defined result.
+inline std::vector<Manner> exact_manners(std::uint64_t seed) {
+    Dice dice{seed};
+    const gb::Options ahead{.secure_distance = quantum * (1 + dice.below(300))};
+    const Time slice = quantum * (1 + dice.below(60));
+    return {{},      {{}, true},    {{}, false, slice, true},
+            {ahead}, {ahead, true}, {ahead, false, slice, true}};
 }
 
 /// Whether each step starts where the one before it ended.

@@ -25,14 +25,8 @@ TEST_CASE("exact gives the defined result on random systems, however it is run")
         const System system = any_system(seed);
         const auto observed = Reference(system).run();
         const auto expected = unobserved(observed);
-        Dice dice{seed};
-        const gb::Options ahead{.secure_distance = quantum * (1 + dice.below(300))};
-        const Time slice = quantum * (1 + dice.below(60));
-
         int way = 0;
-        for (const Manner& manner :
-             {Manner{}, Manner{.observed = true}, Manner{.slice = slice, .peek = true},
-              Manner{ahead}, Manner{ahead, true}, Manner{ahead, false, slice, true}}) {
+        for (const Manner& manner : exact_manners(seed)) {
             CAPTURE(way++);
             const Result result = run(system, manner);
             REQUIRE(result.outcomes == (manner.observed ? observed : expected));

@@ -59,6 +59,7 @@ struct Behaviour {
 
     std::array<std::uint64_t, 2> inputs{};
     std::uint64_t output = 0;
+    std::uint64_t received = 0;
     Time alarm = never;
     std::vector<Sent> sent{};
 
@@ -81,8 +82,11 @@ struct Behaviour {
         act(step.end);
     }
 
+    void feed_through(std::uint64_t input) { output = mix(memory, input); }
+
     void receive(Time now, std::size_t port, Event event) {
         memory = mix(mix(mix(mix(memory, now), port), event.value), inputs[0]);
+        ++received;
         if (stubborn) return;
         output = memory;
         Dice dice{memory};
@@ -106,6 +110,7 @@ struct Member {
     Kind kind;
     Time step;
     Behaviour behaviour;
+    bool direct = false;  // its output follows its first input within the instant
 };
 
 struct Wire {
@@ -189,6 +194,19 @@ inline System any_system(std::uint64_t seed, bool with_events = true) {
     return system;
 }
 
+/// Gives many members direct feedthrough, but so that it runs from later places to earlier ones.
+inline System with_feedthrough(System system, std::uint64_t seed) {
+    Dice dice{mix(seed, 3)};
+    for (Member& member : system.members) member.direct = dice.percent(60);
+    for (const Wire& wire : system.wires) {
+        if (wire.sampled && wire.to_port == 0 && wire.from <= wire.to &&
+            system.members[wire.from].direct) {
+            system.members[wire.to].direct = false;
+        }
+    }
+    return system;
+}
+
 /// Four white and four black boxes joined by events. `rigidity` stretches the black boxes' steps.
 inline System four_plus_four(std::uint64_t seed, int rigidity) {
     Dice dice{mix(seed, 2)};
@@ -212,6 +230,11 @@ struct Seen {
     std::uint64_t value;
     friend bool operator==(const Seen&, const Seen&) = default;
 };
+
+/// An output that is stamped again with the same time and value is no news.
+inline void note(std::vector<Seen>& outputs, Seen seen) {
+    if (outputs.empty() || outputs.back() != seen) outputs.push_back(seen);
+}
 
 /// All that can be known of one model after a run.
 struct Outcome {

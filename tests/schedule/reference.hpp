@@ -4,6 +4,7 @@
 // together. It shares no code with the scheduler.
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <utility>
 #include <vector>
@@ -21,6 +22,7 @@ struct Plain {
 
     Behaviour& get() { return behaviour; }
     [[nodiscard]] bool locates() const { return kind == Kind::locator; }
+    void start(Time /*now*/) {}
     void restart(Time /*now*/) {}
     Time plan(Step step) { return std::min(step.end, behaviour.alarm); }
 
@@ -81,14 +83,16 @@ private:
         Outcome outcome{};
     };
 
-    void read_inputs(std::size_t i) {
-        auto& inputs = models_[i].subject.get().inputs;
-        inputs = {models_[i].host_input, 0};
+    std::array<std::uint64_t, 2> inputs_of(std::size_t i) {
+        std::array<std::uint64_t, 2> inputs{models_[i].host_input, 0};
         for (const Wire& wire : system_.wires) {
-            if (wire.sampled && wire.to == i)
-                inputs[wire.to_port] = models_[wire.from].subject.get().output;
+            if (!wire.sampled || wire.to != i) continue;
+            inputs[wire.to_port] = models_[wire.from].subject.get().output;
         }
+        return inputs;
     }
+
+    void read_inputs(std::size_t i) { models_[i].subject.get().inputs = inputs_of(i); }
 
     void start(std::size_t i, std::vector<bool>& started) {
         if (started[i]) return;
@@ -100,7 +104,9 @@ private:
         }
         read_inputs(i);
         models_[i].subject.get().start(Time{});
-        models_[i].subject.restart(Time{});
+        Behaviour& behaviour = models_[i].subject.get();
+        if (system_.members[i].direct) behaviour.feed_through(behaviour.inputs[0]);
+        models_[i].subject.start(Time{});
         models_[i].touched = true;
     }
 
@@ -162,9 +168,14 @@ private:
                 any = true;
             }
         }
+        for (std::size_t i = models_.size(); i-- > 0;) {
+            if (!system_.members[i].direct || models_[i].open) continue;
+            models_[i].subject.get().feed_through(inputs_of(i)[0]);
+            models_[i].touched = true;
+        }
         for (Model& model : models_) {
             if (!std::exchange(model.touched, false)) continue;
-            model.outcome.outputs.push_back({now, model.subject.get().output});
+            note(model.outcome.outputs, {now, model.subject.get().output});
         }
     }
 
