@@ -5,8 +5,9 @@
 #include <map>
 #include <system_error>
 
-#include <fmt/format.h>
 #include <CLI/CLI.hpp>
+
+#include "../support/command_line.hpp"
 
 namespace vehicle {
 
@@ -21,14 +22,12 @@ std::optional<Arguments> parse_arguments(int argc, char** argv) {
     for (const SpeedUnit& known : speed_units) units.emplace(known.name, known);
 
     std::string cycle, output, unit = "m/s", weather = "mixed", strategy = "exact";
-    const CLI::Validator named{
-        [](const std::string& path) { return path.empty() ? "the file name is empty" : ""; }, ""};
 
     CLI::App app{"Co-simulates a car's speed controller, fuel use and perception.", "vehicle"};
     auto* cycle_option =
         app.add_option("--cycle", cycle, "A table of seconds and speed; default: an embedded one")
             ->type_name("FILE")
-            ->check(named);
+            ->check(support::file_name());
     app.add_option("--speed-unit", unit, "The unit of the cycle's speed")
         ->check(CLI::IsMember(units))
         ->capture_default_str()
@@ -41,13 +40,8 @@ std::optional<Arguments> parse_arguments(int argc, char** argv) {
         ->capture_default_str();
     app.add_option("--output", output, "Writes every output, ten times a simulated second")
         ->type_name("FILE.csv")
-        ->check(named);
-    try {
-        app.parse(argc, argv);
-    } catch (const CLI::CallForHelp&) {
-        fmt::print("{}", app.help());
-        return std::nullopt;
-    }
+        ->check(support::file_name());
+    if (!support::parse(app, argc, argv)) return std::nullopt;
 
     std::error_code absent;
     if (std::filesystem::equivalent(cycle, output, absent)) {

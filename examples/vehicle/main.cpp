@@ -1,9 +1,7 @@
 // An autonomous car: two white boxes and a black box, at three step sizes, with events both ways.
-#include <cstdio>
-#include <exception>
-
 #include <greybox/greybox.hpp>
 
+#include "../support/program.hpp"
 #include "arguments.hpp"
 #include "controller.hpp"
 #include "cycle_file.hpp"
@@ -45,11 +43,7 @@ static void simulate(const Arguments& arguments) {
 }
 
 int main(int argc, char** argv) {
-    try {
+    return support::run_program("vehicle", [&] {
         if (const auto arguments = parse_arguments(argc, argv)) simulate(*arguments);
-        if (std::fflush(stdout) != 0) throw gb::Error("cannot write to standard output");
-    } catch (const std::exception& error) {
-        std::fprintf(stderr, "vehicle: %s\n", error.what());
-        return 1;
-    }
+    });
 }
