@@ -50,8 +50,9 @@ public:
 
     Time plan(const Terms& terms, const Tracker& tracker, Step step) {
         const Time end = bisection_.plan(terms, tracker, step);
-        if (!crossing_predicted() || !tracker.armed(terms)) return end;
-        const std::vector<Stored>& array = arrays_[tracker.side > 0 ? 0 : 1];
+        if (replayed_ == longest_array || !crossing_predicted() || !tracker.armed(terms))
+            return end;
+        const std::vector<Stored>& array = arrays_[tracker.side > 0 ? 0 : 1].steps;
         const Sample& now = tracker.trace.latest();
         if (array.empty()) return end;
         const Stored& first = array.front();
@@ -70,8 +71,14 @@ public:
 
     void accept(const Terms& /*terms*/, const Tracker& tracker, const Sample& sample) {
         const Sample& from = tracker.trace.latest();
-        if (learning_ && draft_.size() < longest_array) {
-            draft_.push_back({std::abs(from.value), std::abs(from.slope), sample.time - from.time});
+        if (replaying_) {
+            // A signal that has stalled short of the level would be crept up on for ever.
+            const bool nearer = std::abs(sample.value) < std::abs(from.value);
+            replayed_ = nearer ? std::min(replayed_ + 1, longest_array) : longest_array;
+        }
+        if (learning_ && draft_.steps.size() < longest_array) {
+            draft_.steps.push_back(
+                {std::abs(from.value), std::abs(from.slope), sample.time - from.time});
         }
         const bool crossed = tracker.past(sample);
         if (crossed && learning_) arrays_[tracker.side > 0 ? 0 : 1] = draft_;
@@ -80,7 +87,8 @@ public:
         classify(sample, sample.value != 0 ? sign_of(sample.value) : tracker.side);
         if (crossed || state_ != before) {
             learning_ = replaying_ = false;
-            draft_.clear();
+            replayed_ = 0;
+            draft_.steps.clear();
         }
         if (state_ != before && before != unknown && sample.time <= options_.learn_until) {
             ++counts_[before][state_];
@@ -102,6 +110,15 @@ private:
 
     // No bisection of a 64-bit time has more steps.
     static constexpr std::size_t longest_array = 64;
+
+    /// Every copy has room for the longest array, so that a warm run allocates nothing.
+    struct Array {
+        Array() { steps.reserve(longest_array); }
+        Array(const Array& other) : Array() { steps = other.steps; }
+        Array& operator=(const Array&) = default;
+
+        std::vector<Stored> steps;
+    };
 
     void classify(const Sample& sample, int side) {
         if (side == 0 || (sample.slope == 0 && state_ == unknown)) return;
@@ -134,10 +151,11 @@ private:
     Bisection bisection_;
     std::array<std::array<std::uint64_t, 4>, 4> counts_{};
     std::size_t state_ = unknown;
-    std::array<std::vector<Stored>, 2> arrays_;  // for downward and for upward crossings
-    std::vector<Stored> draft_;
+    std::array<Array, 2> arrays_;  // for downward and for upward crossings
+    Array draft_;
     bool learning_ = false;
     bool replaying_ = false;
+    std::size_t replayed_ = 0;  // steps of this replay, which is given up at `longest_array`
 };
 
 }  // namespace detail

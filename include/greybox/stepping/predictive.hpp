@@ -26,7 +26,7 @@ public:
     Time plan(const Terms& terms, const Tracker& tracker, Step step) {
         if (tracker.bracketed) return std::min(step.end, narrow(terms, tracker));
         tries_ = 0;
-        if (tracker.side == 0 || step.end == never) return step.end;
+        if (tracker.side == 0) return step.end;
         const Time whole = step.end - step.start;
         const double seconds = step.seconds();
         const double safe = safe_seconds(terms, tracker, seconds);
@@ -39,8 +39,10 @@ public:
         // Noise, or a value that moves in jumps, can keep a forecast wrong for ever.
         constexpr std::uint32_t patience = 16;
         const double distance = std::abs(tracker.trace.latest().value);
-        const bool creeping = distance > 0.75 * distance_ && length < divided(whole, 64);
-        fruitless_ = creeping || fruitless_ > patience ? fruitless_ + 1 : 0;
+        const bool creeping = distance >= 0.75 * distance_ && length < divided(tracker.period, 32);
+        const std::uint32_t weight = distance == distance_ ? 4 : 1;
+        fruitless_ =
+            creeping || fruitless_ > patience ? std::min(fruitless_, patience) + weight : 0;
         if (fruitless_ > patience) length = std::max(length, 2 * length_);
         distance_ = distance;
         length_ = std::min(length, whole);

@@ -69,8 +69,9 @@ public:
         for_each_watch([&](const auto& watch, std::size_t i) {
             terms_[i].has_slope = WatchAccess::has_slope<typename Box::ModelType>(watch);
             Tracker& tracker = memory[i].tracker;
-            tracker.start(terms_[i], WatchAccess::sample(watch, box.model, now));
-            if (S::predicts || tracker.side == 0) tracker.begin_probing(box.period.time());
+            tracker.period = box.period.time();
+            tracker.start(WatchAccess::sample(watch, box.model, now));
+            if (S::predicts || tracker.side == 0) tracker.begin_probing();
         });
     }
 
@@ -85,8 +86,11 @@ public:
                 sample.value == last.value &&
                 (terms_[i].has_slope ? sample.slope == last.slope : Box::white && !tracker.in_band);
             if (unchanged) return;
-            tracker.disturb(sample);
-            if (S::predicts || tracker.in_band) tracker.begin_probing(box.period.time());
+            tracker.disturb(terms_[i], sample);
+            if (S::predicts || tracker.in_band) tracker.begin_probing();
+            if (!Box::white && !terms_[i].has_slope && tracker.disturbed) {
+                tracker.probe_within(terms_[i]);
+            }
         });
     }
 
@@ -96,6 +100,11 @@ public:
         for_each_watch([&](const auto& watch, std::size_t i) {
             auto& [tracker, search] = memory[i];
             const Terms& terms = terms_[i];
+            tracker.period = box.period.time();
+            if (tracker.period == never) [[unlikely]] {
+                fail("'{}' is watched from step to step, so the step size cannot be `never`",
+                     terms.name);
+            }
             if (has_inputs_) {
                 Sample sample = WatchAccess::sample(watch, box.model, planned.start);
                 if (!terms.has_slope) sample.slope = tracker.trace.latest().slope;
@@ -182,14 +191,14 @@ private:
             const Terms& terms = terms_[i];
             const Sample& sample = samples_[i];
             search.accept(terms, tracker, sample);
-            if (!tracker.accept(terms, sample, box.period.time())) return;
+            if (!tracker.accept(terms, sample)) return;
             const double error = std::abs(sample.value);
             const Crossing crossing{now, sample.value + terms.level, error,
                                     sample.value > 0 ? Direction::rising : Direction::falling,
                                     error > terms.tolerance};
             if (crossing.missed && Box::white) {  // it jumped
-                tracker.disturb(sample);
-                if (S::predicts) tracker.begin_probing(box.period.time());
+                tracker.disturb(terms, sample);
+                if (S::predicts) tracker.begin_probing();
             }
             events_[i].send(crossing);
             if (!WatchAccess::react(watch, box.model, crossing)) return;

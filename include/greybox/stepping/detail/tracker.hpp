@@ -28,10 +28,16 @@ struct Tracker {
     /// short one.
     Time probe = never;
 
+    Time period;  // the model's step size
+
+    bool suspicious = false;         // a dip has been suspected in the present step
+    std::uint32_t false_alarms = 0;  // dips suspected since a crossing, or a step with none
+
     Time last_crossing;
+    double crossing_speed = 0;
     Time interval = never;      // between the last two crossings
     bool in_band = false;       // within the tolerance ever since the last crossing
-    bool disturbed = false;     // and its state has been changed there
+    bool disturbed = false;     // and its state was changed at that crossing
     bool rebounding = false;    // and it has headed back for the level
     std::uint32_t chatter = 0;  // crossings in a row that were close in both value and time
 
@@ -43,22 +49,28 @@ struct Tracker {
 
     [[nodiscard]] bool past(const Sample& sample) const { return side * sample.value < 0; }
 
-    void start(const Terms& terms, const Sample& sample) {
+    void start(const Sample& sample) {
         trace.restart(sample);
         side = sign_of(sample.value);
-        if (side == 0 && terms.has_slope) side = sign_of(sample.slope);
         last_crossing = sample.time;
     }
 
     /// The state has changed between two steps, so the past says nothing of what comes.
-    void disturb(const Sample& sample) {
+    void disturb(const Terms& terms, const Sample& sample) {
         trace.restart(sample);
         bracketed = false;
-        disturbed = in_band;
-        rebounding = in_band && side * sample.slope < 0;
+        in_band = in_band && std::abs(sample.value) <= terms.tolerance;
+        disturbed = in_band && (disturbed || sample.time == last_crossing);
+        rebounding = disturbed && side * sample.slope < 0;
     }
 
-    void begin_probing(Time step) { probe = std::min(divided(step, 64), divided(interval, 8)); }
+    void begin_probing() { probe = std::min(divided(period, 64), divided(interval, 8)); }
+
+    /// For a signal that may have been turned round at its level, with no slope to tell and no
+    /// rollback: a first step that stays within the tolerance even at many times the old speed.
+    void probe_within(const Terms& terms) {
+        probe = span_within(terms.tolerance / (64 * crossing_speed), probe);
+    }
 
     [[nodiscard]] bool overshoots(const Terms& terms, const Sample& sample) const {
         return armed(terms) && side * sample.value < -terms.tolerance &&
@@ -66,14 +78,16 @@ struct Tracker {
     }
 
     /// For a step with both ends on one side: a time inside it at which the signal seems to have
-    /// been well on the other, or `never`.
-    [[nodiscard]] Time dip(const Terms& terms, const Sample& from, const Sample& to) const {
+    /// been well on the other, or `never`. Slopes that keep promising a dip in vain are ignored.
+    [[nodiscard]] Time dip(const Terms& terms, const Sample& from, const Sample& to) {
         const double h = seconds_between(from, to);
         // The cubic stays within 4/27 of each end's slope, times the step, of its lower end.
         const double reach = 0.15 * h * (std::abs(from.slope) + std::abs(to.slope));
         if (std::min(side * from.value, side * to.value) - reach >= -terms.tolerance) return never;
         const Time length = to.time - from.time;
         if (past(from) || past(to) || length <= terms.resolution) return never;
+        // A model that moves in whole internal steps stands still, whatever its slope says.
+        if (from.value == to.value && from.slope * to.slope > 0) return never;
 
         const Polynomial cubic = Polynomial::through(from, to, side);
         const double a = 3 * cubic.c[3];
@@ -81,11 +95,15 @@ struct Tracker {
         const double lowest =
             cubic.c[2] > 0 ? -cubic.c[1] / (cubic.c[2] + root) : (root - cubic.c[2]) / a;
         if (!(lowest > 0 && lowest < h && cubic(lowest) < -terms.tolerance)) return never;
+        constexpr std::uint32_t most_false_alarms = 12;
+        suspicious = true;
+        if (false_alarms == most_false_alarms) return never;
+        ++false_alarms;
         return from.time + span_within(std::min(lowest, 0.9 * h), length - one_tick);
     }
 
     /// Takes the end of a step that stands. True if a crossing is to be reported there.
-    bool accept(const Terms& terms, const Sample& sample, Time step) {
+    bool accept(const Terms& terms, const Sample& sample) {
         const Sample last = trace.latest();
         const bool crossed = past(sample);
         const bool report = crossed && armed(terms);
@@ -93,9 +111,11 @@ struct Tracker {
         if (disturbed && !crossed) follow_rebound(terms, last, sample, inside);
         if (probe != never) {
             probe = std::max(probe, (sample.time - last.time) * (rebounding ? 2 : 8));
-            if (probe >= step) probe = never;
+            if (probe >= period) probe = never;
         }
-        if (report) count(terms, sample.time, step);
+        if (report) count(terms, sample);
+        if (crossed || !suspicious) false_alarms = 0;
+        suspicious = false;
         if (crossed || !inside) disturbed = rebounding = false;
         in_band = inside && (in_band || crossed);
         if (sample.value != 0) side = sign_of(sample.value);
@@ -108,15 +128,16 @@ private:
     /// A bounce too low to clear the level would otherwise fall through it unnoticed.
     void follow_rebound(const Terms& terms, const Sample& last, const Sample& sample, bool inside) {
         if (side * (sample.value - last.value) < 0) rebounding = true;
-        if (rebounding && !inside && !armed(terms)) fail_piling_up(terms);
+        if (rebounding && !inside) fail_piling_up(terms);
     }
 
-    void count(const Terms& terms, Time now, Time step) {
+    void count(const Terms& terms, const Sample& sample) {
         constexpr std::uint32_t most_chatter = 1000;
-        interval = now - last_crossing;
-        last_crossing = now;
+        interval = sample.time - last_crossing;
+        last_crossing = sample.time;
+        crossing_speed = std::abs(sample.slope);
         const bool close =
-            interval <= 4 * terms.resolution || (in_band && interval < divided(step, 16));
+            interval <= 4 * terms.resolution || (in_band && interval < divided(period, 16));
         chatter = close ? chatter + 1 : 0;
         if (chatter > most_chatter) fail_piling_up(terms);
     }
