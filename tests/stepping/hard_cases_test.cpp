@@ -193,6 +193,20 @@ TEST_CASE("ever closer bounces are located until they pile up, which is an error
     check_located(found, {fall, fall + flight, fall + flight * (1 + restitution)});
 }
 
+TEST_CASE("a ball that is put back on the floor does not bounce for ever") {
+    const Way way = each_way();
+    const bool echo = GENERATE(false, true);
+    const double restitution = GENERATE(0.5, 0.9);
+    INFO(way.name() << ", echo " << echo << ", restitution " << restitution);
+    const auto bounce = [=](Plant& p) {
+        p.x = 0;
+        p.v *= -restitution;
+    };
+    Run run(way,
+            reacting(moving(1, 0, -9.81), {.direction = gb::Direction::falling}, echo, bounce));
+    CHECK_THAT(run.until(20s), contains("'x' pile up"));
+}
+
 TEST_CASE("a ball that is put to rest is no error") {
     const Way way = each_way();
     const bool echo = GENERATE(false, true);

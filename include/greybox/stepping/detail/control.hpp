@@ -88,7 +88,7 @@ public:
             if (unchanged) return;
             tracker.disturb(terms_[i], sample);
             if (S::predicts || tracker.in_band) tracker.begin_probing();
-            if (!Box::white && !terms_[i].has_slope && tracker.disturbed) {
+            if (S::predicts && !terms_[i].has_slope && tracker.disturbed) {
                 tracker.probe_within(terms_[i]);
             }
         });

@@ -35,10 +35,13 @@ struct Tracker {
 
     Time last_crossing;
     double crossing_speed = 0;
-    Time interval = never;      // between the last two crossings
-    bool in_band = false;       // within the tolerance ever since the last crossing
-    bool disturbed = false;     // and its state was changed at that crossing
-    bool rebounding = false;    // and it has headed back for the level
+    Time interval = never;    // between the last two crossings
+    bool in_band = false;     // within the tolerance ever since the last crossing
+    bool disturbed = false;   // and its state was changed at that crossing
+    bool rebounding = false;  // and it has headed back for the level
+    bool lifted = false;      // its value was changed at the last crossing
+    Time longest_interval;
+    double highest_speed = 0;   // at a crossing
     std::uint32_t chatter = 0;  // crossings in a row that were close in both value and time
 
     /// Whether a crossing from the present side is one to report.
@@ -57,6 +60,7 @@ struct Tracker {
 
     /// The state has changed between two steps, so the past says nothing of what comes.
     void disturb(const Terms& terms, const Sample& sample) {
+        lifted = lifted || (sample.time == last_crossing && sample.value != trace.latest().value);
         trace.restart(sample);
         bracketed = false;
         in_band = in_band && std::abs(sample.value) <= terms.tolerance;
@@ -66,8 +70,8 @@ struct Tracker {
 
     void begin_probing() { probe = std::min(divided(period, 64), divided(interval, 8)); }
 
-    /// For a signal that may have been turned round at its level, with no slope to tell and no
-    /// rollback: a first step that stays within the tolerance even at many times the old speed.
+    /// For a signal that may have been turned round at its level, with no slope to tell:
+    /// a first step that stays within the tolerance even at many times the old speed.
     void probe_within(const Terms& terms) {
         probe = span_within(terms.tolerance / (64 * crossing_speed), probe);
     }
@@ -131,20 +135,31 @@ private:
         if (rebounding && !inside) fail_piling_up(terms);
     }
 
+    /// A ball that is put back on the floor gains up to the tolerance in height at each bounce, so
+    /// its bounces die down only to a multiple of that, and then go on for ever.
+    [[nodiscard]] bool lives_on_lifts(const Terms& terms) const {
+        return lifted && interval < divided(longest_interval, 16) &&
+               crossing_speed < highest_speed / 16 &&
+               crossing_speed * interval.seconds() < 256 * terms.tolerance;
+    }
+
     void count(const Terms& terms, const Sample& sample) {
         constexpr std::uint32_t most_chatter = 1000;
         interval = sample.time - last_crossing;
         last_crossing = sample.time;
         crossing_speed = std::abs(sample.slope);
-        const bool close =
-            interval <= 4 * terms.resolution || (in_band && interval < divided(period, 16));
+        longest_interval = std::max(longest_interval, interval);
+        highest_speed = std::max(highest_speed, crossing_speed);
+        const bool close = lives_on_lifts(terms) || interval <= 4 * terms.resolution ||
+                           (in_band && interval < divided(period, 16));
+        lifted = false;
         chatter = close ? chatter + 1 : 0;
         if (chatter > most_chatter) fail_piling_up(terms);
     }
 
     [[noreturn, gnu::cold]] void fail_piling_up(const Terms& terms) const {
         fail(
-            "the crossings of '{}' pile up at {} (Zeno behaviour): the signal no longer leaves "
+            "the crossings of '{}' pile up at {} (Zeno behaviour): the signal hardly leaves "
             "its tolerance between them; let the model come to rest, or give it hysteresis",
             terms.name, last_crossing);
     }
