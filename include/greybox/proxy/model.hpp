@@ -44,6 +44,13 @@ concept FeedsThrough = requires(M& model, Time time) { model.feedthrough(time); 
 template <class M>
 concept Reacts = requires(M& model, Time time) { model.on_event(time); };
 
+/// It is told when a round's events are all in, and may ask for a next round with no event in it.
+template <class M>
+concept TakesRounds = requires(M& model, Time time) {
+    model.end_round(time);
+    { model.wants_round() } -> std::same_as<bool>;
+};
+
 template <class M>
 concept Announces = requires(M& model) {
     { model.next_event() } -> std::convertible_to<Time>;

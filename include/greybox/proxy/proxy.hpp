@@ -45,6 +45,13 @@ public:
         return port_at(box_->model.*member);
     }
 
+    /// A port of a DEVS model.
+    template <class P, class Owner>
+        requires requires(M& model, P Owner::* member) { model.port_for(member); }
+    [[nodiscard]] auto port(P Owner::* member) const {
+        return port_at(box_->model.port_for(member));
+    }
+
     /// One of an array or a vector of ports.
     template <class Range, class Owner>
         requires detail::is_port_range<Range> && std::derived_from<M, Owner>

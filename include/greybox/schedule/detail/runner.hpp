@@ -45,7 +45,7 @@ public:
     }
 
     [[gnu::always_inline]] void act(Timeline& timeline) override {
-        if (FeedsThrough<M> || irregular || inbox.has_unread()) {
+        if (FeedsThrough<M> || TakesRounds<M> || irregular || inbox.has_unread()) {
             act_in_general(timeline);
             return;
         }
@@ -159,6 +159,9 @@ private:
         try {
             if (event <= at.due) {
                 receive(timeline, event);
+            } else if (TakesRounds<M> && at.stage == Stage::idle &&
+                       at.due.phase != phase::step_start) {
+                receive(timeline, at.due);
             } else if (at.stage == Stage::open || open<false>(timeline, *free_until)) {
                 close<false>(timeline, *free_until);
             }
@@ -310,6 +313,7 @@ private:
             hand_over(box(), delivery, stamp.time);
         }
         failure.port = BoxBase::no_port;
+        if constexpr (TakesRounds<M>) box().model.end_round(stamp.time);
         if (records == 0) inbox.forget_read();
         box().stepping.restart(box(), stamp.time);
         finish<false>(timeline, stamp);
@@ -328,6 +332,9 @@ private:
         at.stage = Stage::idle;
         at.due = {stamp.time, phase::step_start};
         if constexpr (FeedsThrough<M>) at.due = feedthrough_stamp(timeline, *this, stamp);
+        if constexpr (TakesRounds<M>) {
+            if (box().model.wants_round()) at.due = stamp.next_round();
+        }
         if (fresh.empty()) return false;
         send_fresh(timeline, *this, stamp);
         return true;

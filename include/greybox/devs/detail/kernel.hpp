@@ -1,0 +1,279 @@
+#pragma once
+
+// Runs a flattened model. A round has two halves: the imminent atomics send, and then they and
+// their receivers make their transitions. The host may look and inject between the two.
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <exception>
+#include <functional>
+#include <memory>
+#include <string>
+#include <unordered_map>
+#include <utility>
+#include <vector>
+
+#include <greybox/core/model_error.hpp>
+#include <greybox/devs/detail/agenda.hpp>
+#include <greybox/devs/detail/known_types.hpp>
+#include <greybox/devs/detail/selector.hpp>
+#include <greybox/devs/detail/wiring.hpp>
+
+namespace greybox::devs::detail {
+
+/// What has gone wrong in one atomic, on its way to being given a name.
+struct AtomFailed {
+    std::uint32_t atom;
+    std::exception_ptr thrown;
+};
+
+struct ZeroTimeLoop {};
+
+class Kernel {
+public:
+    Kernel(const Structure& structure, std::vector<const Functions*> known, const Options& options)
+        : types(std::move(known)), classic_(options.formalism == Formalism::classic) {
+        const std::size_t count = structure.atomics.size();
+        std::unordered_map<const Functions*, std::uint32_t> numbers;
+        for (std::uint32_t i = 0; i < types.size(); ++i) numbers.emplace(types[i], i);
+        post.atoms.reserve(count + 1);
+        for (const std::uint32_t component : structure.atomics) {
+            const Structure::Component& atomic = structure.components[component];
+            const auto [entry, is_new] =
+                numbers.emplace(atomic.functions, static_cast<std::uint32_t>(types.size()));
+            if (is_new) types.push_back(atomic.functions);
+            post.atoms.push_back(
+                {const_cast<void*>(atomic.identity.address), {}, never, entry->second});
+        }
+        post.atoms.push_back({.flags = imminent_flag});
+        lists_.resize(2 * count + 1);
+        most_rounds_ =
+            std::min(options.max_rounds, std::uint64_t{1} << 62U) + count * (classic_ ? 1000 : 1);
+        if (classic_) selector_.read(structure);
+        reschedule_all();
+    }
+
+    Kernel(const Kernel&) = delete;
+    Kernel& operator=(const Kernel&) = delete;
+    ~Kernel() = default;
+
+    [[nodiscard]] std::uint32_t size() const {
+        return static_cast<std::uint32_t>(post.atoms.size() - 1);
+    }
+    [[nodiscard]] bool classic() const { return classic_; }
+
+    /// The time of the next round.
+    [[nodiscard]] Time next_time() const { return half_done() ? now : next_; }
+    [[nodiscard]] bool half_done() const { return sent_ || injected_; }
+    [[nodiscard]] bool has_sent() const { return sent_; }
+
+    void start(Time time) {
+        now = time;
+        for (std::uint32_t i = 0; i < size(); ++i) {
+            Atom& atom = post.atoms[i];
+            try {
+                atom.last = now;
+                atom.next = after(types[atom.type]->start(atom.model, now), now);
+            } catch (...) {
+                throw AtomFailed{i, std::current_exception()};
+            }
+        }
+        reschedule_all();
+    }
+
+    /// Drops a round that is half done, and makes the agenda agree with the atoms.
+    void reschedule_all() {
+        post.arena.reset();
+        sent_ = injected_ = false;
+        active_ = post.active_end = lists_.data();
+        again_ = again_end_ = lists_.data() + size();
+        selector_.clear();
+        agenda_.reset(size());
+        for (std::uint32_t i = 0; i < size(); ++i) {
+            post.atoms[i].flags = 0;
+            agenda_.move(i, never, post.atoms[i].next);
+        }
+        next_ = agenda_.first();
+        if (classic_ && next_ == now) fill_selector();
+    }
+
+    /// Moves to a time that is not after `next_time()`.
+    void move_to(Time time) {
+        if (time == now) return;
+        now = time;
+        rounds = 0;
+        if (classic_ && next_ == now) fill_selector();
+    }
+
+    /// The first half of the round at `next_time()`, which must not be `never`.
+    void send() {
+        if (half_done()) return;
+        move_to(next_);
+        if (classic_) {
+            const std::uint32_t chosen = selector_.choose(now);
+            selector_.erase(chosen);
+            *post.active_end++ = chosen;
+        } else {
+            gather_imminent(now);
+        }
+        emit<AnyDispatch>(now);
+        sent_ = true;
+    }
+
+    /// Before a message is injected at `now`. In parallel DEVS it joins the round that is due.
+    void open_for_input() {
+        if (!classic_ && next_ == now) send();
+        injected_ = true;
+    }
+
+    /// The second half. `made(atom, flags, elapsed)` is called after each transition.
+    template <class Made>
+    void complete(Made&& made) {
+        sent_ = injected_ = false;
+        if (classic_) {
+            transit<AnyDispatch, true>(now, made);
+        } else {
+            transit<AnyDispatch, false>(now, made);
+        }
+    }
+
+    /// Whole rounds of parallel DEVS, up to `end` or to one that observers must see, which is left
+    /// half done.
+    template <class Known>
+    void run(Time end) {
+        while (next_ <= end) {
+            const Time time = next_;
+            if (time != now) rounds = 0;
+            now = time;
+            gather_imminent(time);
+            emit<Known>(time);
+            if (observed()) {
+                sent_ = true;
+                return;
+            }
+            transit<Known, false>(time, [](std::uint32_t, std::uint8_t, Time) {});
+        }
+    }
+
+    /// Whether a sink has got a message in this round.
+    [[nodiscard]] bool observed() const { return post.atoms.back().flags != imminent_flag; }
+    void clear_observed() { post.atoms.back().flags = imminent_flag; }
+
+    Post post;
+    std::vector<const Functions*> types;
+    Time now;
+    std::uint64_t rounds = 0;  // at `now`
+
+    /// By atomic, whether it was imminent in the last rounds before a zero-time loop was called.
+    std::vector<bool> looping;
+
+private:
+    [[gnu::always_inline]] static Time after(Time advance, Time time) {
+        if (advance < Time{}) [[unlikely]] {
+            fail("its time advance is {}, which is negative", advance);
+        }
+        return time + advance;
+    }
+
+    void fill_selector() {
+        std::uint32_t* const last = agenda_.take(now, again_);
+        selector_.fill(again_, last);
+    }
+
+    /// A zero time advance never enters the agenda: its atomic is listed for the next round.
+    [[gnu::always_inline]] void gather_imminent(Time time) {
+        if (again_end_ == again_) {
+            post.active_end = agenda_.take(time, active_);
+            return;
+        }
+        std::swap(active_, again_);
+        post.active_end = std::exchange(again_end_, again_);
+        if (post.active_end - active_ > 1) put_in_order();
+    }
+
+    [[gnu::noinline]] void put_in_order() {
+        if (!std::is_sorted(active_, post.active_end)) std::sort(active_, post.active_end);
+    }
+
+    template <class Known>
+    [[gnu::always_inline]] void emit(Time time) {
+        if (++rounds > 2) [[unlikely]] {
+            watch_for_loop();
+        }
+        Atom* const atoms = post.atoms.data();
+        const Functions* const* const functions = types.data();
+        const std::uint32_t* const end = post.active_end;
+        for (const std::uint32_t* i = active_; i != end; ++i) atoms[*i].flags = imminent_flag;
+        post.sending = true;
+        const std::uint32_t* i = active_;
+        try {
+            for (; i != end; ++i) Known::output(atoms[*i], functions, time);
+        } catch (...) {
+            throw AtomFailed{*i, std::current_exception()};
+        }
+        post.sending = false;
+    }
+
+    template <class Known, bool Classic, class Made>
+    [[gnu::always_inline]] void transit(Time time, Made&& made) {
+        Atom* const atoms = post.atoms.data();
+        const Functions* const* const functions = types.data();
+        const std::uint32_t* const end = post.active_end;
+        std::uint32_t* again = again_end_;
+        for (const std::uint32_t* i = active_; i != end; ++i) {
+            const std::uint32_t index = *i;
+            Atom& atom = atoms[index];
+            const std::uint8_t flags = std::exchange(atom.flags, 0);
+            const Time elapsed = Time::from_ticks(time.ticks() - atom.last.ticks());
+            Time next;
+            try {
+                next = after(Known::transition(atom, functions, flags, elapsed, time), time);
+            } catch (...) {
+                throw AtomFailed{index, std::current_exception()};
+            }
+            const bool was_due = atom.next == time;
+            const Time entered = was_due ? never : atom.next;
+            atom.last = time;
+            atom.next = next;
+            if constexpr (Classic) {
+                if (was_due && (flags & imminent_flag) == 0) selector_.erase(index);
+                if (next == time) selector_.insert(index);
+            } else if (next == time) {
+                *again++ = index;
+            }
+            if (next == time) next = never;
+            if (next != entered) agenda_.move(index, entered, next);
+            made(index, flags, elapsed);
+        }
+        post.active_end = active_;
+        post.arena.reset();
+        again_end_ = again;
+        next_ = (Classic ? selector_.empty() : again == again_) ? agenda_.first() : time;
+    }
+
+    /// A loop in which bags grow would use up the memory long before the rounds.
+    [[gnu::noinline]] void watch_for_loop() {
+        constexpr std::size_t most_bytes = std::size_t{1} << 28U;
+        const std::uint64_t watched = std::min(most_rounds_ / 2, std::uint64_t{size()} + 1000);
+        const bool swollen = post.arena.last_used() > most_bytes && rounds > 10;
+        if (rounds + watched <= most_rounds_ && !swollen) return;
+        if (looping.empty() || rounds + watched == most_rounds_ + 1) looping.assign(size(), false);
+        for (const std::uint32_t* i = active_; i != post.active_end; ++i) looping[*i] = true;
+        if (rounds > most_rounds_ || swollen) throw ZeroTimeLoop{};
+    }
+
+    Agenda agenda_;
+    Time next_ = never;
+    std::uint32_t* active_ = nullptr;  // the imminent atomics, then the others that have input
+    std::uint32_t* again_ = nullptr;   // imminent in the next round of this instant
+    std::uint32_t* again_end_ = nullptr;
+    std::vector<std::uint32_t> lists_;  // room for both
+    Selector selector_;
+    std::uint64_t most_rounds_ = 0;
+    bool classic_;
+    bool sent_ = false;
+    bool injected_ = false;
+};
+
+}  // namespace greybox::devs::detail
