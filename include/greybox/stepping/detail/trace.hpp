@@ -58,45 +58,58 @@ public:
         return last;
     }
 
-    /// Newton's form of the polynomial through the samples. Its last two terms are what the oldest
-    /// samples changed, and so estimate the error: one alone can vanish by chance.
     [[nodiscard]] Forecast extrapolate(bool has_slope) const {
-        constexpr std::size_t most = Polynomial::size;
-        const std::size_t count = has_slope ? std::min(2 * size_, most) : size_;
-        const std::size_t shift = has_slope ? 1 : 0;
-        std::array<double, most> age{};
-        std::array<double, most> difference{};
-        for (std::size_t i = 0; i < count; ++i) {
-            const Sample& sample = samples_[i >> shift];
-            age[i] = has_slope && i % 2 == 1 ? age[i - 1] : seconds_between(sample, samples_[0]);
-            difference[i] = sample.value;
-        }
-        for (std::size_t order = 1; order < count; ++order) {
-            for (std::size_t i = count - 1; i >= order; --i) {
-                const double span = age[i] - age[i - order];
-                difference[i] = span == 0 ? samples_[i >> shift].slope
-                                          : (difference[i - 1] - difference[i]) / span;
-            }
-        }
-
-        Forecast forecast;
-        Polynomial basis{{1}};
-        for (std::size_t k = 0; k < count; ++k) {
-            const double doubt = weight(k, count) * std::abs(difference[k]);
-            for (std::size_t j = 0; j <= k; ++j) {
-                forecast.value.c[j] += difference[k] * basis.c[j];
-                forecast.error.c[j] += doubt * basis.c[j];
-            }
-            for (std::size_t j = std::min(k + 1, most - 1); j > 0; --j) {
-                basis.c[j] = basis.c[j - 1] + age[k] * basis.c[j];
-            }
-            basis.c[0] *= age[k];
-        }
-        return forecast;
+        // The sizes of a full trace are constants here, so that the loops unroll.
+        if (has_slope && 2 * size_ >= most) return newton(most, true);
+        if (!has_slope && size_ == capacity) return newton(capacity, false);
+        return newton(has_slope ? 2 * size_ : size_, has_slope);
     }
 
 private:
     static constexpr std::size_t capacity = 5;
+    static constexpr std::size_t most = Polynomial::size;
+
+    /// Newton's form of the polynomial with `count` conditions. Its last two terms are what the
+    /// oldest samples changed, and so estimate the error: one alone can vanish by chance.
+    [[nodiscard, gnu::always_inline]] Forecast newton(std::size_t count, bool has_slope) const {
+        const std::size_t shift = has_slope ? 1 : 0;
+        std::array<double, most> age{};
+        std::array<double, most> difference{};
+#pragma GCC unroll 6
+        for (std::size_t i = 0; i < most; ++i) {
+            if (i >= count) continue;
+            age[i] = seconds_between(samples_[i >> shift], samples_[0]);
+            difference[i] = samples_[i >> shift].value;
+        }
+#pragma GCC unroll 6
+        for (std::size_t order = 1; order < most; ++order) {
+#pragma GCC unroll 6
+            for (std::size_t i = most - 1; i > 0; --i) {
+                if (i >= count || i < order) continue;
+                const bool repeated = has_slope && order == 1 && i % 2 == 1;
+                difference[i] =
+                    repeated ? samples_[i >> shift].slope
+                             : (difference[i - 1] - difference[i]) / (age[i] - age[i - order]);
+            }
+        }
+
+        // Horner's scheme, from the last term back.
+        Forecast forecast;
+#pragma GCC unroll 6
+        for (std::size_t done = 0; done < most; ++done) {
+            const std::size_t k = most - 1 - done;
+            const double doubt = weight(k, count) * std::abs(difference[k]);
+#pragma GCC unroll 6
+            for (std::size_t j = most - 1; j > 0; --j) {
+                if (j > done) continue;
+                forecast.value.c[j] = forecast.value.c[j - 1] + age[k] * forecast.value.c[j];
+                forecast.error.c[j] = forecast.error.c[j - 1] + age[k] * forecast.error.c[j];
+            }
+            forecast.value.c[0] = difference[k] + age[k] * forecast.value.c[0];
+            forecast.error.c[0] = doubt + age[k] * forecast.error.c[0];
+        }
+        return forecast;
+    }
 
     /// How much of term `k` counts as error. A straight line is doubted only if it is all there is.
     static double weight(std::size_t k, std::size_t count) {

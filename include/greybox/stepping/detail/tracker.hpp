@@ -114,8 +114,9 @@ struct Tracker {
         const bool inside = std::abs(sample.value) <= terms.tolerance;
         if (disturbed && !crossed) follow_rebound(terms, last, sample, inside);
         if (probe != never) {
-            probe = std::max(probe, (sample.time - last.time) * (rebounding ? 2 : 8));
-            if (probe >= period) probe = never;
+            const Time length = sample.time - last.time;
+            const int growth = rebounding ? 2 : 8;
+            probe = length >= divided(period, growth) ? never : std::max(probe, length * growth);
         }
         if (report) count(terms, sample);
         if (crossed || !suspicious) false_alarms = 0;
