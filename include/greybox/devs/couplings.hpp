@@ -35,6 +35,14 @@ struct Identity {
 /// What a coupled model's `couple` is given, to say which ports are joined.
 class Couplings {
 public:
+    // What was joined in a copy would be lost.
+    Couplings() = default;
+    Couplings(Couplings&&) noexcept = default;
+    Couplings& operator=(Couplings&&) noexcept = default;
+    Couplings(const Couplings&) = delete;
+    Couplings& operator=(const Couplings&) = delete;
+    ~Couplings() = default;
+
     /// An own input to a component's input (EIC), a component's output to a component's input
     /// (IC), or a component's output to an own output (EOC).
     template <class From, class To>

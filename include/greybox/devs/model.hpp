@@ -20,6 +20,7 @@
 // `void components(auto& visit)`, which call `visit("name", member)`.
 
 #include <concepts>
+#include <type_traits>
 
 #include <greybox/core/time.hpp>
 #include <greybox/devs/couplings.hpp>
@@ -49,14 +50,25 @@ concept HasConfluent = requires(M& model) { model.confluent(); } || requires(M& 
     model.confluent(time);
 } || requires(M& model, Time time) { model.confluent(time, time); };
 
+template <class M>
+concept HasCouple = requires(M& model, Couplings& connect) { model.couple(connect); };
+
+template <class Pointer>
+concept Method = std::is_member_function_pointer_v<Pointer>;
+
 }  // namespace detail
 
-template <class M>
-concept Coupled = requires(M& model, Couplings& connect) { model.couple(connect); };
+// A function with the right name and a wrong signature still makes a model, so that it is reported
+// and not passed over as plain data.
 
 template <class M>
-concept Atomic = !Coupled<M> && (detail::HasInternal<M> || detail::HasExternal<M> ||
-                                 requires(M& model) { model.time_advance(); });
+concept Coupled = detail::HasCouple<M> || detail::Method<decltype(&M::couple)>;
+
+template <class M>
+concept Atomic =
+    !Coupled<M> && (detail::HasInternal<M> || detail::HasExternal<M> || requires(M& model) {
+        model.time_advance();
+    } || detail::Method<decltype(&M::time_advance)> || detail::Method<decltype(&M::external)>);
 
 template <class M>
 concept Model = Atomic<M> || Coupled<M>;

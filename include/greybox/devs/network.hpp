@@ -4,6 +4,7 @@
 #include <functional>
 #include <memory>
 #include <string>
+#include <unordered_set>
 #include <utility>
 #include <vector>
 
@@ -86,12 +87,16 @@ private:
 
     template <class T>
     T& keep(std::string name, T object, detail::Wiring::Describe describe_part) {
+        if (!names_.insert(name).second) {
+            detail::fail("a Network already has a component or a port called '{}'", name);
+        }
         auto kept = std::make_shared<T>(std::move(object));
         parts_.push_back({std::move(name), kept, describe_part});
         return *kept;
     }
 
     std::vector<Part> parts_;
+    std::unordered_set<std::string> names_;
     std::vector<std::function<detail::Sink()>> outputs_;
     Couplings couplings_;
     std::function<std::size_t(const Imminent&)> select_;

@@ -20,7 +20,7 @@ template <class M, class Known = DispatchFor<M>>
 inline constexpr bool seems_copyable = false;
 template <class M, class... Known>
 inline constexpr bool seems_copyable<M, Dispatch<List<Known...>>> =
-    std::is_copy_constructible_v<M> && (std::copy_constructible<Known> && ...);
+    std::is_copy_constructible_v<M> && (can_copy<Known>() && ...);
 
 }  // namespace detail
 

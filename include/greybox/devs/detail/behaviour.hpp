@@ -17,8 +17,11 @@ namespace greybox::devs::detail {
 /// A function with the right name and the wrong signature would otherwise never be called.
 template <Atomic M>
 consteval bool check_atomic() {
-    constexpr bool names_output =
-        requires { requires std::is_member_function_pointer_v<decltype(&M::output)>; };
+    constexpr bool names_output = requires { requires Method<decltype(&M::output)>; };
+    constexpr bool names_start = requires { requires Method<decltype(&M::start)>; };
+    constexpr bool has_start =
+        requires(M& model) { model.start(); } || requires(M& model, Time now) { model.start(now); };
+    static_assert(has_start || !names_start, "greybox: write `void start()`");
     static_assert(HasOutput<M> || !names_output, "greybox: write `void output() const`");
     static_assert(
         HasTimeAdvance<M> || !requires { &M::time_advance; },
@@ -140,7 +143,7 @@ private:
     [[gnu::always_inline]] static Time time_advance([[maybe_unused]] const M& state) {
         if constexpr (!HasTimeAdvance<M>) {
             return never;
-        } else if constexpr (std::floating_point<decltype(state.time_advance())>) {
+        } else if constexpr (std::floating_point<std::decay_t<decltype(state.time_advance())>>) {
             return from_seconds(static_cast<double>(state.time_advance()));
         } else {
             static_assert(
@@ -159,7 +162,37 @@ private:
     }
 };
 
-/// The same, for a type that is not known where it is called.
+/// A standard container claims that it can be copied whatever it holds.
+template <class T, int Depth = 4>
+consteval bool holds_copyable() {
+    if constexpr (Depth > 0 && requires { typename T::container_type; }) {
+        return std::is_copy_constructible_v<T> &&
+               holds_copyable<typename T::container_type, Depth - 1>();
+    } else if constexpr (Depth > 0 && requires {
+                             typename T::allocator_type;
+                             typename T::value_type;
+                         }) {
+        return std::is_copy_constructible_v<T> &&
+               holds_copyable<typename T::value_type, Depth - 1>();
+    } else {
+        return std::is_copy_constructible_v<std::remove_all_extents_t<T>>;
+    }
+}
+
+/// Looks into the containers of a plain struct. Any other model is taken at its word.
+template <Atomic M>
+consteval bool can_copy() {
+    if constexpr (std::copy_constructible<M> && !ListsMembers<M> && Reflectable<M>) {
+        const auto all = []<class... Ts>(Member<Ts>...) {
+            return std::bool_constant<(holds_copyable<Ts>() && ...)>{};
+        };
+        return decltype(greybox::detail::with_members(std::declval<M&>(), all))::value;
+    } else {
+        return std::copy_constructible<M>;
+    }
+}
+
+/// The same as Behaviour, for a type that is not known where it is called.
 struct Functions {
     Time (*start)(void*, Time);
     void (*output)(void*, Time);
@@ -181,7 +214,7 @@ inline constexpr Functions functions_of = [] {
                             return B::transition(model, flags, elapsed, now);
                         },
                         &B::empty_bags, &typeid(M)};
-    if constexpr (Saved && std::copy_constructible<M>) {
+    if constexpr (Saved && can_copy<M>()) {
         functions.save = &B::save;
         functions.assign = &B::assign;
         functions.assignment_unwires = !std::is_copy_assignable_v<M>;

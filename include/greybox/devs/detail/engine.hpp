@@ -62,11 +62,12 @@ public:
         if (end < time()) fail("the simulator is at {}, and cannot run back to {}", time(), end);
         const Time last = std::min(end, Time::from_ticks(never.ticks() - 1));
         guarded([&] {
+            stopping_ = false;
             while (next_time() <= last && !stopping_) {
                 if (!kernel_.half_done() && !kernel_.classic() && !tracer_) run_(kernel_, last);
                 if (next_time() <= last) complete();
             }
-            if (!std::exchange(stopping_, false) && end != never) kernel_.move_to(end);
+            if (!stopping_ && end != never) kernel_.move_to(end);
         });
     }
 
@@ -242,12 +243,12 @@ private:
             } catch (...) {  // NOLINT(bugprone-empty-catch): `problem` says it
             }
             throw ModelError(names()[failure.atom], "", time(), problem, failure.thrown);
-        } catch (const ZeroTimeLoop&) {
-            throw describe_loop();
+        } catch (const ZeroTimeLoop& loop) {
+            throw describe_loop(loop);
         }
     }
 
-    ModelError describe_loop() {
+    ModelError describe_loop(ZeroTimeLoop loop) {
         constexpr std::size_t most_shown = 20;
         const std::vector<std::string> paths = names();
         std::string first, members;
@@ -260,8 +261,10 @@ private:
         if (count > most_shown) members += fmt::format(" and {} more", count - most_shown);
         return {first, "", time(),
                 fmt::format("a zero-time loop: after {} rounds, no time passes for {}; give one of "
-                            "them a time advance above zero, or raise devs::Options::max_rounds",
-                            kernel_.rounds - 1, members)};
+                            "them a time advance above zero, or {}",
+                            kernel_.rounds - 1, members,
+                            loop.swollen ? "keep their bags from growing"
+                                         : "raise devs::Options::max_rounds")};
     }
 
     Wiring wiring_;

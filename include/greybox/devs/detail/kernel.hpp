@@ -28,7 +28,9 @@ struct AtomFailed {
     std::exception_ptr thrown;
 };
 
-struct ZeroTimeLoop {};
+struct ZeroTimeLoop {
+    bool swollen;  // it ran out of memory for messages, not of rounds
+};
 
 class Kernel {
 public:
@@ -125,6 +127,7 @@ public:
     void open_for_input() {
         if (!classic_ && next_ == now) send();
         injected_ = true;
+        rounds = sent_ ? 1 : 0;  // a host that goes on injecting is no zero-time loop
     }
 
     /// The second half. `made(atom, flags, elapsed)` is called after each transition.
@@ -256,11 +259,13 @@ private:
     [[gnu::noinline]] void watch_for_loop() {
         constexpr std::size_t most_bytes = std::size_t{1} << 28U;
         const std::uint64_t watched = std::min(most_rounds_ / 2, std::uint64_t{size()} + 1000);
-        const bool swollen = post.arena.last_used() > most_bytes && rounds > 10;
-        if (rounds + watched <= most_rounds_ && !swollen) return;
+        const std::size_t bytes = post.arena.last_used();
+        if (rounds == 3) looping.clear();
+        if (rounds + watched <= most_rounds_ && bytes <= most_bytes / 256) return;
+        const bool swollen = bytes > most_bytes && rounds > 10;
         if (looping.empty() || rounds + watched == most_rounds_ + 1) looping.assign(size(), false);
         for (const std::uint32_t* i = active_; i != post.active_end; ++i) looping[*i] = true;
-        if (rounds > most_rounds_ || swollen) throw ZeroTimeLoop{};
+        if (rounds > most_rounds_ || swollen) throw ZeroTimeLoop{swollen};
     }
 
     Agenda agenda_;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <exception>
 #include <functional>
 #include <iterator>
 #include <string>
@@ -81,7 +82,12 @@ private:
     }
 
     [[nodiscard]] std::size_t ask(const Level& level, Time now) const {
-        const std::size_t place = level.select(level.model, {places_, level.identities});
+        std::size_t place = 0;
+        try {
+            place = level.select(level.model, {places_, level.identities});
+        } catch (const std::exception& exception) {
+            throw ModelError(level.name, "", now, exception.what(), std::current_exception());
+        }
         if (!std::binary_search(places_.begin(), places_.end(), place)) {
             throw ModelError(
                 level.name, "", now,

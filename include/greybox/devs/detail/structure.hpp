@@ -65,6 +65,7 @@ public:
             components[current_].functions = &functions_of<M, Saved>;
             atomics.push_back(current_);
         } else {
+            static_assert(HasCouple<M>, "greybox: write `void couple(devs::Couplings& connect)`");
             Couplings connect;
             model.couple(connect);
             add_couplings(connect);
@@ -137,12 +138,18 @@ private:
     }
 
     /// `own_side` tells whether a port of this direction must be the coupled model's own.
-    [[nodiscard]] std::uint32_t end_of_coupling(PortRef ref, bool own_side,
+    [[nodiscard]] std::uint32_t end_of_coupling(PortRef ref, PortRef other, bool own_side,
                                                 const char* rule) const {
         const std::uint32_t port = find(ref);
         if (port == nobody) {
-            fail_in(current_,
-                    "a coupling names a port of something that is not one of its components");
+            const std::string which =
+                find(other) == nobody ? "" : " of '" + port_path(find(other)) + "'";
+            fail_in(
+                current_,
+                fmt::format(
+                    "a coupling{} names a port that is not its own or a component's; a part must "
+                    "be a member, held by value, and listed if there is a ports() or components()",
+                    which));
         }
         const std::uint32_t owner = ports[port].component;
         if (own_side ? owner == current_ : components[owner].parent == current_) return port;
@@ -152,10 +159,11 @@ private:
     void add_couplings(const Couplings& couplings) {
         std::vector<std::pair<std::uint32_t, std::uint32_t>> joined;
         for (const auto& [from, to] : couplings.pairs_) {
-            const std::uint32_t source = end_of_coupling(
-                from, from.bag != nullptr, "starts at its own input or at a component's output");
+            const std::uint32_t source =
+                end_of_coupling(from, to, from.bag != nullptr,
+                                "starts at its own input or at a component's output");
             const std::uint32_t sink = end_of_coupling(
-                to, to.route != nullptr, "ends at its own output or at a component's input");
+                to, from, to.route != nullptr, "ends at its own output or at a component's input");
             ports[source].feeds.push_back(sink);
             joined.emplace_back(source, sink);
         }
