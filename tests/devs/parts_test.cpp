@@ -97,8 +97,8 @@ TEST_CASE("A copy of a generator has its own stream and its own lambdas") {
     Random random{5};
     const Time first = random.exponential(1s);
     const Rows expected{{first, 110}, {first + random.exponential(1s), 211}};
-    CHECK(jobs_of(std::move(original), 1h) == expected);
-    CHECK(jobs_of(std::move(copy), 1h) == expected);
+    CHECK(jobs_of(original, 1h) == expected);
+    CHECK(jobs_of(copy, 1h) == expected);
 }
 
 TEST_CASE("A queue and a server follow Lindley's recursion, whatever coincides") {

@@ -108,6 +108,41 @@ TEST_CASE("Random numbers follow their distributions") {
     CHECK_THAT(hits / draws, WithinAbs(0.3, 0.005));
 }
 
+TEST_CASE("The ziggurat closes at the top, and its tail and wedges have their weight") {
+    const auto& [width, floor] = greybox::devs::detail::ziggurat;
+    const auto area = [](std::uint64_t x, std::uint64_t y) {
+        return static_cast<double>(x) * static_cast<double>(y);
+    };
+    CHECK_THAT(area(width[255], floor[256] - floor[255]),
+               support::WithinRel(area(width[0], floor[1]), 1e-9));
+
+    Random random{4};
+    std::array<double, 12> beyond{};
+    constexpr int many = 2'000'000;
+    for (int i = 0; i < many; ++i) {
+        const double x = random.exponential();
+        for (std::size_t k = 0; k < beyond.size() && x >= static_cast<double>(k); ++k) ++beyond[k];
+    }
+    for (std::size_t k = 1; k < beyond.size(); ++k) {
+        const double expected = many * std::exp(-static_cast<double>(k));
+        CHECK_THAT(beyond[k], WithinAbs(expected, 4 * std::sqrt(expected)));
+    }
+}
+
+TEST_CASE("A seed gives the same bits in every build") {
+    // From g++ and clang, each with and without fused multiply-add.
+    constexpr std::uint64_t expected = 0x16c0c44d9c37130a;
+    Random random{11, 3};
+    std::uint64_t hash = 0;
+    for (int i = 0; i < 10'000; ++i) {
+        for (const double x :
+             {random.uniform(0.1, 0.7), random.exponential(0.3), random.normal(0.1, 0.7)}) {
+            hash = 31 * hash + std::bit_cast<std::uint64_t>(x);
+        }
+    }
+    CHECK(hash == expected);
+}
+
 TEST_CASE("Random integers are unbiased and reach both ends") {
     Random random{3};
     // Without rejection, scaling favours the multiples of three, and a remainder the lowest third.

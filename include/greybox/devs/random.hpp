@@ -20,7 +20,7 @@ public:
     static constexpr int fraction_bits = 57;
 
     /// -ln(x / 2^64) for x > 0, within 2^-55.
-    static std::int64_t negated(std::uint64_t x);
+    static constexpr std::int64_t negated(std::uint64_t x);
 
 private:
     using Wide = greybox::detail::UInt128;
@@ -34,25 +34,28 @@ private:
         std::uint64_t negated_log;
     };
 
-    static std::uint64_t times(std::uint64_t a, std::uint64_t b) {
+    static constexpr std::uint64_t times(std::uint64_t a, std::uint64_t b) {
         return static_cast<std::uint64_t>(Wide{a} * b >> 64);
     }
 
     static constexpr std::array<Knot, 128> make_knots() {
-        std::array<Knot, 128> knots{};
+        std::array<Knot, 128> table{};
         Wide sum = 0;  // -ln(n / 256), in units of 2^-96
         for (unsigned n = 256; n > 128; --n) {
-            knots[n - 129] = {static_cast<std::uint64_t>((Wide{1} << 71) / n),
+            table[n - 129] = {static_cast<std::uint64_t>((Wide{1} << 71) / n),
                               static_cast<std::uint64_t>(sum >> 32)};
             Wide power = Wide{1} << 96;
             for (unsigned k = 1; (power /= n) != 0; ++k) sum += power / k;
         }
-        return knots;
+        return table;
     }
+
+    static const std::array<Knot, 128> knots;
 };
 
-inline std::int64_t FixedLog::negated(std::uint64_t x) {
-    static constexpr std::array<Knot, 128> knots = make_knots();
+inline constexpr std::array<FixedLog::Knot, 128> FixedLog::knots = make_knots();
+
+constexpr std::int64_t FixedLog::negated(std::uint64_t x) {
     const int halvings = std::countl_zero(x);
     x <<= halvings;
     // x = c (1 - r), where c is the next multiple of 1/256, so that r is below 2^-7.
@@ -65,6 +68,27 @@ inline std::int64_t FixedLog::negated(std::uint64_t x) {
     const Wide sum = Wide{ln2} * static_cast<unsigned>(halvings) + knot.negated_log + series;
     return static_cast<std::int64_t>(sum >> (64 - fraction_bits));
 }
+
+/// Marsaglia and Tsang's cover of exp(-x) by 256 layers of equal area. The lowest has the tail.
+struct Ziggurat {
+    std::array<std::uint64_t, 257> width{};  // in the units of FixedLog
+    std::array<std::uint64_t, 257> floor{};  // in units of 2^-64
+};
+
+inline constexpr Ziggurat ziggurat = [] {
+    constexpr int bits = FixedLog::fraction_bits;
+    constexpr auto tail = static_cast<std::uint64_t>(7.69711747013104972 * (1ULL << bits));
+    constexpr auto area = static_cast<std::uint64_t>(0.0039496598225815572 * 0x1p64);
+    Ziggurat layers;
+    layers.width[0] = tail + (1ULL << bits);
+    for (std::size_t i = 0; i < 255; ++i) {
+        const auto height = (greybox::detail::UInt128{area} << bits) / layers.width[i];
+        layers.floor[i + 1] = layers.floor[i] + static_cast<std::uint64_t>(height);
+        layers.width[i + 1] = static_cast<std::uint64_t>(FixedLog::negated(layers.floor[i + 1]));
+    }
+    layers.floor[256] = ~std::uint64_t{0};
+    return layers;
+}();
 
 }  // namespace detail
 
@@ -130,7 +154,7 @@ public:
         if (!(mean > 0 && mean <= std::numeric_limits<double>::max())) {
             greybox::detail::fail("exponential({}) needs a finite mean above zero", mean);
         }
-        return rounded(mean * from_fixed(Log::negated((*this)() | 1)));
+        return rounded(mean * from_fixed(unit_exponential()));
     }
 
     /// Rounded to the nearest tick, which may be zero.
@@ -139,7 +163,7 @@ public:
             greybox::detail::fail("exponential({}) needs a finite mean above zero", mean);
         }
         const Wide product = Wide{static_cast<std::uint64_t>(mean.ticks())} *
-                             static_cast<std::uint64_t>(Log::negated((*this)() | 1));
+                             static_cast<std::uint64_t>(unit_exponential());
         const Wide ticks = (product + (1ULL << (Log::fraction_bits - 1))) >> Log::fraction_bits;
         if (ticks >= static_cast<Wide>(never.ticks())) greybox::detail::fail_time_overflow();
         return Time::from_ticks(static_cast<std::int64_t>(ticks));
@@ -185,6 +209,22 @@ private:
     static double rounded(double product) {
         const volatile double kept = product;
         return kept;
+    }
+
+    /// In the units of the logarithm, which only one draw in 45 needs.
+    std::int64_t unit_exponential() {
+        const auto& [width, floor] = detail::ziggurat;
+        while (true) {
+            const std::uint64_t bits = (*this)();
+            const std::size_t layer = bits & 255;
+            const auto x = static_cast<std::int64_t>(Wide{bits | 255} * width[layer] >> 64);
+            if (x < static_cast<std::int64_t>(width[layer + 1])) [[likely]] {
+                return x;
+            }
+            if (layer == 0)
+                return static_cast<std::int64_t>(width[1]) + Log::negated((*this)() | 1);
+            if (x < Log::negated(floor[layer] + below(floor[layer + 1] - floor[layer]))) return x;
+        }
     }
 
     /// Lemire's method: the draws that would make some results likelier are made again.
