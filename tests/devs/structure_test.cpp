@@ -247,7 +247,8 @@ TEST_CASE("a network refuses a name twice") {
     network.add("a", Ticker{});
     CHECK_THROWS_WITH(network.add("a", Log{}), contains("called 'a'"));
     CHECK_THROWS_WITH(network.add_input<int>("a"), contains("called 'a'"));
-    CHECK(devs::Simulator{std::move(network)}.atomics() == 1);
+    const devs::Simulator simulator{std::move(network)};
+    CHECK(simulator.atomics() == 1);
 }
 
 TEST_CASE("a coupling that is no EIC, IC or EOC is refused when the simulator is made") {
