@@ -6,8 +6,8 @@
 #include <cstddef>
 #include <cstdint>
 
+#include <greybox/core/random.hpp>
 #include <greybox/core/time.hpp>
-#include <greybox/devs/random.hpp>
 
 namespace bench {
 
@@ -68,7 +68,7 @@ struct HoldState {
 
     std::int64_t draw() { return random.exponential(Hold::mean).ticks(); }
 
-    devs::Random random;
+    gb::Random random;
     Outcome outcome;
 };
 

@@ -10,10 +10,10 @@
 
 #include <greybox/core/error.hpp>
 #include <greybox/core/period.hpp>
+#include <greybox/core/random.hpp>
 #include <greybox/devs/parts/detail/draw.hpp>
 #include <greybox/devs/parts/signal.hpp>
 #include <greybox/devs/ports.hpp>
-#include <greybox/devs/random.hpp>
 
 namespace greybox::devs {
 namespace detail {

@@ -8,11 +8,11 @@
 #include <utility>
 
 #include <greybox/core/error.hpp>
+#include <greybox/core/random.hpp>
 #include <greybox/devs/parts/detail/draw.hpp>
 #include <greybox/devs/parts/detail/time_average.hpp>
 #include <greybox/devs/parts/signal.hpp>
 #include <greybox/devs/ports.hpp>
-#include <greybox/devs/random.hpp>
 
 namespace greybox::devs {
 

@@ -3,8 +3,8 @@
 #include <concepts>
 #include <type_traits>
 
+#include <greybox/core/random.hpp>
 #include <greybox/core/time.hpp>
-#include <greybox/devs/random.hpp>
 
 namespace greybox::devs::detail {
 

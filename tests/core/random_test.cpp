@@ -11,14 +11,14 @@
 #include <type_traits>
 #include <vector>
 
-#include <greybox/devs/random.hpp>
+#include <greybox/core/random.hpp>
 
 #include "support/catch.hpp"
 
 namespace {
 
+using greybox::Random;
 using greybox::Time;
-using greybox::devs::Random;
 using support::contains;
 using support::WithinAbs;
 using namespace std::chrono_literals;
@@ -84,7 +84,7 @@ TEST_CASE("The integer logarithm agrees with the library's") {
     Random random{1};
     long double worst = 0;
     const auto compare = [&](std::uint64_t x) {
-        const auto ours = static_cast<long double>(greybox::devs::detail::FixedLog::negated(x));
+        const auto ours = static_cast<long double>(greybox::detail::FixedLog::negated(x));
         const long double exact = -std::log(static_cast<long double>(x) * 0x1p-64L);
         worst = std::max(worst, std::abs(ours * 0x1p-57L - exact));
     };
@@ -109,7 +109,7 @@ TEST_CASE("Random numbers follow their distributions") {
 }
 
 TEST_CASE("The ziggurat closes at the top, and its tail and wedges have their weight") {
-    const auto& [width, floor] = greybox::devs::detail::ziggurat;
+    const auto& [width, floor] = greybox::detail::ziggurat;
     const auto area = [](std::uint64_t x, std::uint64_t y) {
         return static_cast<double>(x) * static_cast<double>(y);
     };

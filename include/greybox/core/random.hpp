@@ -11,7 +11,7 @@
 #include <greybox/core/error.hpp>
 #include <greybox/core/time.hpp>
 
-namespace greybox::devs {
+namespace greybox {
 namespace detail {
 
 /// The natural logarithm in integers, where no library or compiler setting can change a bit.
@@ -23,7 +23,7 @@ public:
     static constexpr std::int64_t negated(std::uint64_t x);
 
 private:
-    using Wide = greybox::detail::UInt128;
+    using Wide = detail::UInt128;
 
     // Fractions are in units of 2^-64.
     static constexpr std::uint64_t one = ~std::uint64_t{0};
@@ -82,7 +82,7 @@ inline constexpr Ziggurat ziggurat = [] {
     Ziggurat layers;
     layers.width[0] = tail + (1ULL << bits);
     for (std::size_t i = 0; i < 255; ++i) {
-        const auto height = (greybox::detail::UInt128{area} << bits) / layers.width[i];
+        const auto height = (detail::UInt128{area} << bits) / layers.width[i];
         layers.floor[i + 1] = layers.floor[i] + static_cast<std::uint64_t>(height);
         layers.width[i + 1] = static_cast<std::uint64_t>(FixedLog::negated(layers.floor[i + 1]));
     }
@@ -124,8 +124,7 @@ public:
     /// In [low, high), or `low` if they are equal.
     double uniform(double low, double high) {
         if (!(low <= high && std::isfinite(high - low))) {
-            greybox::detail::fail("uniform({}, {}) needs a finite range from low to high", low,
-                                  high);
+            detail::fail("uniform({}, {}) needs a finite range from low to high", low, high);
         }
         while (true) {
             const double value = low + rounded((high - low) * uniform());
@@ -137,7 +136,7 @@ public:
     template <std::integral I>
         requires(sizeof(I) <= sizeof(result_type))
     I integer(I low, I high) {
-        if (low > high) greybox::detail::fail("integer({}, {}) needs low <= high", low, high);
+        if (low > high) detail::fail("integer({}, {}) needs low <= high", low, high);
         const auto first = static_cast<std::uint64_t>(low);
         const std::uint64_t count = static_cast<std::uint64_t>(high) - first + 1;
         return static_cast<I>(first + (count == 0 ? (*this)() : below(count)));
@@ -145,14 +144,14 @@ public:
 
     bool bernoulli(double probability) {
         if (!(probability >= 0 && probability <= 1)) {
-            greybox::detail::fail("bernoulli({}) needs a probability from 0 to 1", probability);
+            detail::fail("bernoulli({}) needs a probability from 0 to 1", probability);
         }
         return uniform() < probability;
     }
 
     double exponential(double mean = 1) {
         if (!(mean > 0 && mean <= std::numeric_limits<double>::max())) {
-            greybox::detail::fail("exponential({}) needs a finite mean above zero", mean);
+            detail::fail("exponential({}) needs a finite mean above zero", mean);
         }
         return rounded(mean * from_fixed(unit_exponential()));
     }
@@ -160,25 +159,25 @@ public:
     /// Rounded to the nearest tick, which may be zero.
     Time exponential(Time mean) {
         if (mean <= Time{} || mean == never) {
-            greybox::detail::fail("exponential({}) needs a finite mean above zero", mean);
+            detail::fail("exponential({}) needs a finite mean above zero", mean);
         }
         const Wide product = Wide{static_cast<std::uint64_t>(mean.ticks())} *
                              static_cast<std::uint64_t>(unit_exponential());
         const Wide ticks = (product + (1ULL << (Log::fraction_bits - 1))) >> Log::fraction_bits;
-        if (ticks >= static_cast<Wide>(never.ticks())) greybox::detail::fail_time_overflow();
+        if (ticks >= static_cast<Wide>(never.ticks())) detail::fail_time_overflow();
         return Time::from_ticks(static_cast<std::int64_t>(ticks));
     }
 
     double normal(double mean = 0, double deviation = 1) {
         if (!(std::isfinite(mean) && std::isfinite(deviation) && deviation >= 0)) {
-            greybox::detail::fail(
+            detail::fail(
                 "normal({}, {}) needs a finite mean and a finite deviation that is not negative",
                 mean, deviation);
         }
         // Marsaglia's polar method. IEEE 754 fixes every bit of a square root.
         while (true) {
-            const greybox::detail::Int128 x = static_cast<std::int64_t>((*this)()) | 1;
-            const greybox::detail::Int128 y = static_cast<std::int64_t>((*this)()) | 1;
+            const detail::Int128 x = static_cast<std::int64_t>((*this)()) | 1;
+            const detail::Int128 y = static_cast<std::int64_t>((*this)()) | 1;
             const auto square = static_cast<Wide>(x * x + y * y) >> 62;
             if (square == 0 || square > max()) continue;
             const auto s = static_cast<std::uint64_t>(square);
@@ -192,7 +191,7 @@ public:
 
 private:
     using Log = detail::FixedLog;
-    using Wide = greybox::detail::UInt128;
+    using Wide = detail::UInt128;
 
     /// One to one, and zero for zero.
     static constexpr std::uint64_t mix(std::uint64_t word) {
@@ -241,4 +240,4 @@ private:
     std::array<std::uint64_t, 4> state_{};
 };
 
-}  // namespace greybox::devs
+}  // namespace greybox
