@@ -33,7 +33,7 @@ struct Station {
 };
 
 static auto exponential(double rate) {
-    return [mean = Time::from_seconds(1 / rate)](gb::Random& random) {
+    return [mean = Time::from_seconds(1 / rate)](greybox::Random& random) {
         return random.exponential(mean);
     };
 }
@@ -42,8 +42,8 @@ static void simulate(double arrival_rate, double service_rate, std::uint64_t job
                      std::uint64_t seed) {
     const auto make = [](std::uint64_t /*number*/, Time now) { return Job{now}; };
     devs::Simulator simulator{Station{
-        .source{gb::Random{seed, 0}, exponential(arrival_rate), {.limit = jobs, .make = make}},
-        .server{gb::Random{seed, 1}, exponential(service_rate)}}};
+        .source{greybox::Random{seed, 0}, exponential(arrival_rate), {.limit = jobs, .make = make}},
+        .server{greybox::Random{seed, 1}, exponential(service_rate)}}};
     const Station& station = simulator.model();
 
     double total_stay = 0;

@@ -14,6 +14,7 @@
 
 namespace bench {
 
+namespace devs = greybox::devs;
 using gb::Time;
 
 class HiSide {

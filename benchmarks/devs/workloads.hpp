@@ -12,7 +12,6 @@
 namespace bench {
 
 namespace gb = greybox;
-namespace devs = greybox::devs;
 
 static_assert(gb::Time::ticks_per_second == 1'000'000'000, "this benchmark counts nanoseconds");
 

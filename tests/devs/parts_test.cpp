@@ -19,7 +19,7 @@ namespace {
 
 namespace devs = greybox::devs;
 using devs::Formalism;
-using gb::Random;
+using greybox::Random;
 using greybox::Time;
 using support::contains;
 using namespace std::chrono_literals;

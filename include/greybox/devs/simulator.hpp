@@ -25,7 +25,9 @@ public:
         : model_(std::make_unique<M>(std::move(model))),
           engine_(std::make_unique<detail::Engine>(
               detail::wiring_for<false>(*model_, std::move(options)), Known::functions(),
-              [](detail::Kernel& kernel, Time end) { kernel.run<Known>(end); })) {
+              [](detail::Kernel& kernel, Time end) {
+                  kernel.run<Known, detail::LineupOf<M>>(end);
+              })) {
         engine().start(Time{});
     }
 

@@ -55,7 +55,7 @@ struct Behaviour {
         return time_advance(self(model));
     }
 
-    [[gnu::always_inline]] static void output(void* model, [[maybe_unused]] Time now) {
+    [[gnu::flatten]] static void output(void* model, [[maybe_unused]] Time now) {
         [[maybe_unused]] const M& state = self(model);
         if constexpr (requires { state.output(now); }) {
             state.output(now);
@@ -65,7 +65,7 @@ struct Behaviour {
     }
 
     /// Gives the new time advance.
-    [[gnu::always_inline]] static Time transition(void* model, std::uint8_t flags, Time elapsed,
+    [[gnu::always_inline]] static Time transition(void* model, Flags flags, Time elapsed,
                                                   Time now) {
         M& state = self(model);
         if constexpr (HasConfluent<M>) {
@@ -196,7 +196,7 @@ consteval bool can_copy() {
 struct Functions {
     Time (*start)(void*, Time);
     void (*output)(void*, Time);
-    Time (*transition)(void*, std::uint8_t, Time, Time);
+    Time (*transition)(void*, Flags, Time, Time);
     void (*empty_bags)(void*);
     const std::type_info* type;
 
@@ -210,7 +210,7 @@ template <Atomic M, bool Saved>
 inline constexpr Functions functions_of = [] {
     using B = Behaviour<M>;
     Functions functions{&B::start, [](void* model, Time now) { B::output(model, now); },
-                        [](void* model, std::uint8_t flags, Time elapsed, Time now) {
+                        [](void* model, Flags flags, Time elapsed, Time now) {
                             return B::transition(model, flags, elapsed, now);
                         },
                         &B::empty_bags, &typeid(M)};

@@ -205,7 +205,7 @@ private:
             }
             empty_sinks();
         }
-        kernel_.complete([&](std::uint32_t i, std::uint8_t flags, Time elapsed) {
+        kernel_.complete([&](std::uint32_t i, Flags flags, Time elapsed) {
             if (!tracer_) return;
             const Atom& atom = kernel_.post.atoms[i];
             tracer_({time(),

@@ -91,11 +91,8 @@ public:
         active_ = post.active_end = lists_.data();
         again_ = again_end_ = lists_.data() + size();
         selector_.clear();
-        agenda_.reset(size());
-        for (std::uint32_t i = 0; i < size(); ++i) {
-            post.atoms[i].flags = 0;
-            agenda_.move(i, never, post.atoms[i].next);
-        }
+        for (std::uint32_t i = 0; i < size(); ++i) post.atoms[i].flags = 0;
+        agenda_.reset({post.atoms.data(), size()});
         next_ = agenda_.first();
         if (classic_ && next_ == now) fill_selector();
     }
@@ -143,9 +140,13 @@ public:
 
     /// Whole rounds of parallel DEVS, up to `end` or to one that observers must see, which is left
     /// half done.
-    template <class Known>
+    template <class Known, class Lineup>
     void run(Time end) {
         while (next_ <= end) {
+            if (unroll_rounds(Lineup{}, end)) {
+                if (sent_) return;
+                continue;
+            }
             const Time time = next_;
             if (time != now) rounds = 0;
             now = time;
@@ -155,7 +156,7 @@ public:
                 sent_ = true;
                 return;
             }
-            transit<Known, false>(time, [](std::uint32_t, std::uint8_t, Time) {});
+            transit<Known, false>(time, [](std::uint32_t, Flags, Time) {});
         }
     }
 
@@ -172,11 +173,91 @@ public:
     std::vector<bool> looping;
 
 private:
+    static constexpr std::uint64_t long_instant = 16;
+
     [[gnu::always_inline]] static Time after(Time advance, Time time) {
         if (advance < Time{}) [[unlikely]] {
             fail("its time advance is {}, which is negative", advance);
         }
-        return time + advance;
+        // Neither is negative, so one comparison finds both `never` and an overflow.
+        const auto sum =
+            static_cast<std::uint64_t>(time.ticks()) + static_cast<std::uint64_t>(advance.ticks());
+        if (sum < static_cast<std::uint64_t>(never.ticks()))
+            return Time::from_ticks(static_cast<std::int64_t>(sum));
+        if (advance != never) greybox::detail::fail_time_overflow();
+        return never;
+    }
+
+    /// Rounds of a small model whose atomics are all known at compile time, in straight code with
+    /// no lists. A long instant is left to the general way, which watches for loops.
+    template <class... Ms>
+    [[gnu::always_inline]] bool unroll_rounds(List<Ms...> /*lineup*/, [[maybe_unused]] Time end) {
+        if constexpr (sizeof...(Ms) == 0) {
+            return false;
+        } else {
+            if (next_ == now && rounds >= long_instant) return false;
+            unrolled<Ms...>(std::index_sequence_for<Ms...>{}, end);
+            return true;
+        }
+    }
+
+    template <class... Ms, std::size_t... I>
+    [[gnu::noinline]] void unrolled(std::index_sequence<I...> /*places*/, Time end) {
+        Atom* const atoms = post.atoms.data();
+        again_end_ = again_;  // a scanned agenda finds them by their times
+        std::uint32_t acting = 0;
+        try {
+            for (Time time = next_; time <= end; time = next_) {
+                if (time != now) {
+                    now = time;
+                    rounds = 0;
+                } else if (rounds >= long_instant) {
+                    return;
+                }
+                ++rounds;
+                post.sending = true;
+                ((HasOutput<Ms> && atoms[I].next == time
+                      ? (acting = I, Behaviour<Ms>::output(atoms[I].model, time))
+                      : void()),
+                 ...);
+                post.sending = false;
+                post.active_end = active_;
+                if (atoms[sizeof...(I)].flags != imminent_flag) [[unlikely]] {
+                    leave_half_done();
+                    return;
+                }
+                Time first = never;
+                ((acting = I, transit_one<Ms>(atoms[I], time, first)), ...);
+                post.arena.reset();
+                next_ = first;
+            }
+        } catch (...) {
+            throw AtomFailed{acting, std::current_exception()};
+        }
+    }
+
+    template <class M>
+    [[gnu::always_inline]] static void transit_one(Atom& atom, Time time, Time& first) {
+        const bool due = HasTimeAdvance<M> && atom.next == time;
+        if (due || atom.flags != 0) {
+            const auto flags = static_cast<Flags>((std::exchange(atom.flags, 0) & input_flag) |
+                                                  (due ? imminent_flag : 0));
+            const Time elapsed =
+                Time::from_ticks(time.ticks() - std::exchange(atom.last, time).ticks());
+            atom.next = after(Behaviour<M>::transition(atom.model, flags, elapsed, time), time);
+        }
+        if (HasTimeAdvance<M> && atom.next < first) first = atom.next;
+    }
+
+    /// Lists the atomics as the general way would have: the imminent ones, then their receivers.
+    [[gnu::noinline]] void leave_half_done() {
+        std::uint32_t* const receivers = post.active_end = agenda_.take(now, active_);
+        for (const std::uint32_t* i = active_; i != receivers; ++i)
+            post.atoms[*i].flags |= imminent_flag;
+        for (std::uint32_t i = 0; i < size(); ++i) {
+            if (post.atoms[i].flags == input_flag) *post.active_end++ = i;
+        }
+        sent_ = true;
     }
 
     void fill_selector() {
@@ -227,7 +308,7 @@ private:
         for (const std::uint32_t* i = active_; i != end; ++i) {
             const std::uint32_t index = *i;
             Atom& atom = atoms[index];
-            const std::uint8_t flags = std::exchange(atom.flags, 0);
+            const Flags flags = std::exchange(atom.flags, 0);
             const Time elapsed = Time::from_ticks(time.ticks() - atom.last.ticks());
             Time next;
             try {
@@ -235,18 +316,15 @@ private:
             } catch (...) {
                 throw AtomFailed{index, std::current_exception()};
             }
-            const bool was_due = atom.next == time;
-            const Time entered = was_due ? never : atom.next;
+            const Time before = std::exchange(atom.next, next);
             atom.last = time;
-            atom.next = next;
             if constexpr (Classic) {
-                if (was_due && (flags & imminent_flag) == 0) selector_.erase(index);
+                if (before == time && (flags & imminent_flag) == 0) selector_.erase(index);
                 if (next == time) selector_.insert(index);
             } else if (next == time) {
                 *again++ = index;
             }
-            if (next == time) next = never;
-            if (next != entered) agenda_.move(index, entered, next);
+            if (next != time && next != before) agenda_.enter(index, next);
             made(index, flags, elapsed);
         }
         post.active_end = active_;
@@ -260,7 +338,8 @@ private:
         constexpr std::size_t most_bytes = std::size_t{1} << 28U;
         const std::uint64_t watched = std::min(most_rounds_ / 2, std::uint64_t{size()} + 1000);
         const std::size_t bytes = post.arena.last_used();
-        if (rounds == 3) looping.clear();
+        if (looped_at_ != now) looping.clear();
+        looped_at_ = now;
         if (rounds + watched <= most_rounds_ && bytes <= most_bytes / 256) return;
         const bool swollen = bytes > most_bytes && rounds > 10;
         if (looping.empty() || rounds + watched == most_rounds_ + 1) looping.assign(size(), false);
@@ -276,6 +355,7 @@ private:
     std::vector<std::uint32_t> lists_;  // room for both
     Selector selector_;
     std::uint64_t most_rounds_ = 0;
+    Time looped_at_;
     bool classic_;
     bool sent_ = false;
     bool injected_ = false;

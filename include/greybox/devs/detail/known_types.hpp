@@ -59,6 +59,30 @@ auto find_atomics(List<Found...> found, List<Seen...> seen, List<T, Rest...> /*w
     }
 }
 
+template <class... Found>
+auto line_up(List<Found...> found, List<> /*waiting*/) {
+    return found;
+}
+
+/// Every atomic in order, or none if there are many or their number is not known.
+template <class... Found, class T, class... Rest>
+auto line_up(List<Found...> found, List<T, Rest...> /*waiting*/) {
+    if constexpr (!holds_parts<T>() || AnyPort<T>) {
+        return line_up(found, List<Rest...>{});
+    } else if constexpr (Atomic<T> && sizeof...(Found) < most_known) {
+        return line_up(List<Found..., T>{}, List<Rest...>{});
+    } else if constexpr (is_tuple<T> || (Coupled<T> && !ListsMembers<T> && Reflectable<T>)) {
+        return [&]<class... Inside>(List<Inside...>) {
+            return line_up(found, List<Inside..., Rest...>{});
+        }(decltype(list_inside<T>()){});
+    } else {
+        return List<>{};
+    }
+}
+
+template <Model M>
+using LineupOf = decltype(line_up(List<>{}, List<M>{}));
+
 /// An atom whose type is below the number of `Known` is that one of them.
 template <class Known>
 struct Dispatch;
@@ -76,7 +100,7 @@ struct Dispatch<List<Known...>> {
     }
 
     [[gnu::always_inline]] static Time transition(const Atom& atom, const Functions* const* types,
-                                                  std::uint8_t flags, Time elapsed, Time now) {
+                                                  Flags flags, Time elapsed, Time now) {
         [[maybe_unused]] std::uint32_t type = 0;
         Time advance;
         if (((atom.type == type++ &&

@@ -29,7 +29,7 @@ public:
     /// Room for `count` objects that need no destructor.
     template <class T>
     [[gnu::always_inline]] T* allocate(std::size_t count) {
-        const std::size_t bytes = (count * sizeof(T) + grain - 1) / grain * grain + slack<T>;
+        const std::size_t bytes = count * ((sizeof(T) + grain - 1) / grain * grain) + slack<T>;
         if (bytes > static_cast<std::size_t>(end_ - cursor_)) [[unlikely]] {
             next_block(bytes);
         }
@@ -144,8 +144,11 @@ struct BagBase {
     ~BagBase() = default;
 };
 
-inline constexpr std::uint8_t imminent_flag = 1;
-inline constexpr std::uint8_t input_flag = 2;
+/// Not a byte: a store to one could change anything, and all would be loaded again.
+using Flags = std::uint16_t;
+
+inline constexpr Flags imminent_flag = 1;
+inline constexpr Flags input_flag = 2;
 
 /// What the simulator keeps for one atomic model.
 struct Atom {
@@ -153,7 +156,7 @@ struct Atom {
     Time last{};
     Time next = never;
     std::uint32_t type = 0;
-    std::uint8_t flags = 0;
+    Flags flags = 0;
 };
 
 class Post;
@@ -185,9 +188,24 @@ public:
         }();
         auto* room = arena.allocate<EnvelopeOf<T>>(count);
         BagBase* const* target = targets.data() + first;
-        for (BagBase* const* const end = target + count; target != end; ++target, ++room) {
-            put(**target, ::new (room) EnvelopeOf<T>{{nullptr}, content});
-        }
+        BagBase* const* const end = target + count;
+        Atom* const all = atoms.data();
+        std::uint32_t* listed = active_end;
+        do {
+            Envelope* const envelope = ::new (room++) EnvelopeOf<T>{{}, content};
+            BagBase& bag = **target;
+            if (bag.count++ == 0) [[likely]] {
+                envelope->next = envelope;
+                const std::uint32_t owner = bag.owner;
+                const Flags flags = all[owner].flags;
+                all[owner].flags = flags | input_flag;
+                if (flags == 0) *listed++ = owner;
+            } else {
+                envelope->next = std::exchange(bag.last->next, envelope);
+            }
+            bag.last = envelope;
+        } while (++target != end);
+        active_end = listed;
     }
 
     Arena arena;
@@ -200,19 +218,6 @@ public:
     std::uint32_t* active_end = nullptr;
 
     bool sending = false;
-
-private:
-    [[gnu::always_inline]] void put(BagBase& bag, Envelope* envelope) {
-        if (bag.count++ == 0) {
-            envelope->next = envelope;
-            Atom& atom = atoms[bag.owner];
-            if (atom.flags == 0) *active_end++ = bag.owner;
-            atom.flags |= input_flag;
-        } else {
-            envelope->next = std::exchange(bag.last->next, envelope);
-        }
-        bag.last = envelope;
-    }
 };
 
 }  // namespace greybox::devs::detail

@@ -47,6 +47,9 @@ inline ModelError diagnose(Nodes nodes, const Node& node, const std::exception_p
                                  "one of them reply later, or raise Options::max_rounds",
                                  stamp.round() - 1, list_names(loop_members(nodes, stamp))));
     } catch (const std::exception& exception) {
+        // A DEVS model has already named the part of itself that failed.
+        const auto* named = dynamic_cast<const ModelError*>(&exception);
+        if (named != nullptr && (named->model() + ".").starts_with(box.name + ".")) return *named;
         return error(node.failure.port, fmt::format("it failed{}: {}", during, exception.what()),
                      thrown);
     } catch (...) {
