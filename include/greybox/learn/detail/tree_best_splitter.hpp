@@ -26,8 +26,7 @@ public:
         for (Eigen::Index column = 0; column < x.cols(); ++column) {
             context.check_time();
             for (std::uint32_t row = 0; row < count_; ++row) values[row] = {x(row, column), row};
-            std::stable_sort(values.begin(), values.end(),
-                             [](const auto& a, const auto& b) { return a.first < b.first; });
+            std::sort(values.begin(), values.end());
             std::uint32_t rank = 0;
             for (std::size_t i = 0; i < count_; ++i) {
                 rank += i > 0 && values[i].first != values[i - 1].first ? 1U : 0U;
