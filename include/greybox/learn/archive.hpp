@@ -7,7 +7,6 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <cstring>
 #include <string>
 #include <string_view>
 #include <type_traits>
@@ -103,7 +102,7 @@ private:
     template <detail::Number T>
     void raw(T* data, std::size_t count) {
         require(count <= bytes_.size() / sizeof(T), "it ends too soon");
-        if (count != 0) std::memcpy(data, bytes_.data(), count * sizeof(T));
+        bytes_.copy(reinterpret_cast<char*>(data), count * sizeof(T));
         bytes_.remove_prefix(count * sizeof(T));
     }
 
