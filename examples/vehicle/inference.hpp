@@ -1,11 +1,51 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <limits>
+#include <vector>
+
+#include <greybox/entity/smart_entity.hpp>
+#include <greybox/learn/learners/decision_tree.hpp>
+#include <greybox/learn/learners/huber.hpp>
+#include <greybox/learn/learners/linear.hpp>
 
 #include "sensors.hpp"
 
 namespace vehicle {
+
+namespace learn = greybox::learn;
+using greybox::entity::SmartEntity;
+
+/// A drive through mixed weather, with what the sensors read and what was true.
+inline learn::Records training_drive() {
+    constexpr int frames = 8000;
+    constexpr double metres_a_frame = 2.5;
+    learn::Records records{.names = {"contrast", "droplets", "visibility", "wetness"},
+                           .values = learn::Matrix(frames, 4),
+                           .follows = std::vector<bool>(frames, true)};
+    Sensors sensors{Weather::mixed, /*seed=*/1000};
+    for (int frame = 0; frame < frames; ++frame) {
+        const double metres = frame * metres_a_frame;
+        const Reading reading = sensors.read(metres);
+        const Reading truth = true_reading(conditions_at(Weather::mixed, metres));
+        records.values.row(frame) << reading.contrast, reading.droplets, truth.contrast,
+            truth.droplets;
+    }
+    return records;
+}
+
+/// Estimates the weather from the last eight frames.
+inline SmartEntity weather_entity() {
+    SmartEntity entity{{.environment = {"contrast", "droplets"},
+                        .results = {"visibility", "wetness"},
+                        .window = 8},
+                       training_drive(),
+                       learn::Learners{learn::Linear{}, learn::Huber{}, learn::DecisionTree{}},
+                       {.threshold = 1e-3}};
+    if (!entity.learn()) throw greybox::Error("perception: " + entity.reason());
+    return entity;
+}
 
 /// What the readings say about the road.
 struct Assessment {
@@ -17,22 +57,25 @@ struct Assessment {
 class Inference {
 public:
     Assessment assess(const Reading& reading) {
-        smooth_.contrast += smoothing * (reading.contrast - smooth_.contrast);
-        smooth_.droplets += smoothing * (reading.droplets - smooth_.droplets);
+        const auto* answer = entity_.respond(std::array{reading.contrast, reading.droplets});
+        if (answer == nullptr) return {};
+        const double visibility = answer->results[0];
+        const double wetness = std::clamp(answer->results[1], 0.0, 1.0);
 
         // Both thresholds lie beyond the noise, and the gap between them prevents flicker.
-        const double hazard = std::max(1 - smooth_.contrast, smooth_.droplets);
-        alert_ = hazard > (alert_ ? 0.1 : 0.2);
+        alert_ = std::max(1 - visibility, wetness) > (alert_ ? 0.1 : 0.2);
         if (!alert_) return {};
-
-        const double wetness = std::clamp(smooth_.droplets, 0.0, 1.0);
-        return {.grip = 0.9 - 0.4 * wetness, .safe_speed = 8 + 26 * smooth_.contrast - 8 * wetness};
+        return {.grip = 0.9 - 0.4 * wetness, .safe_speed = 8 + 26 * visibility - 8 * wetness};
     }
 
 private:
-    static constexpr double smoothing = 0.15;
+    /// Copies share what it has learned, so it is trained once.
+    static const SmartEntity& trained() {
+        static const SmartEntity entity = weather_entity();
+        return entity;
+    }
 
-    Reading smooth_{.contrast = 1, .droplets = 0};
+    SmartEntity entity_ = trained();
     bool alert_ = false;
 };
 

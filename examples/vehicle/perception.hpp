@@ -15,7 +15,8 @@ namespace vehicle {
 
 namespace gb = greybox;
 
-/// A black box: it owns its sensors, cannot be copied, and cannot take a frame twice.
+/// A black box around a Smart Entity: it owns its sensors, cannot be copied, and cannot take a
+/// frame twice.
 class Perception {
 public:
     static constexpr gb::Time frame = std::chrono::milliseconds{125};
@@ -26,7 +27,7 @@ public:
     gb::EventOutput<double> advisory;  ///< The safe speed. Infinity lifts the last advisory.
 
     /// It advises when the safe speed has moved by `deadband` m/s or more.
-    explicit Perception(Weather weather, double deadband = 1, std::uint32_t seed = 1)
+    explicit Perception(Weather weather, double deadband = 1, std::uint64_t seed = 1)
         : sensors_(std::make_unique<Sensors>(weather, seed)), deadband_(deadband) {}
 
     void ports(auto& visit) {

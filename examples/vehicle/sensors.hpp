@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
-#include <random>
+
+#include <greybox/core/random.hpp>
 
 namespace vehicle {
 
@@ -33,24 +34,26 @@ struct Reading {
     double droplets;  ///< On the windscreen.
 };
 
+/// What a sensor with no noise would read.
+inline Reading true_reading(Conditions truth) {
+    return {.contrast = (1 - 0.8 * truth.fog) * (1 - 0.3 * truth.rain), .droplets = truth.rain};
+}
+
 /// Makes noisy readings of the weather. It knows nothing of how they are interpreted.
 class Sensors {
 public:
-    Sensors(Weather weather, std::uint32_t seed) : weather_(weather), random_(seed) {}
+    Sensors(Weather weather, std::uint64_t seed) : weather_(weather), random_(seed) {}
 
     Reading read(double metres) {
-        const Conditions truth = conditions_at(weather_, metres);
-        return {.contrast = (1 - 0.8 * truth.fog) * (1 - 0.3 * truth.rain) + noise(),
-                .droplets = truth.rain + noise()};
+        const Reading truth = true_reading(conditions_at(weather_, metres));
+        return {.contrast = truth.contrast + noise(), .droplets = truth.droplets + noise()};
     }
 
 private:
-    /// Uniform within 0.05 of zero. The standard fixes the numbers of its engines, but not those of
-    /// its distributions.
-    double noise() { return 0.1 * (static_cast<double>(random_()) * 0x1p-32 - 0.5); }
+    double noise() { return random_.uniform(-0.05, 0.05); }
 
     Weather weather_;
-    std::mt19937 random_;
+    greybox::Random random_;
 };
 
 }  // namespace vehicle
