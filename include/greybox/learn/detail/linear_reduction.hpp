@@ -91,7 +91,9 @@ inline void add_ridge(Reduction& data, double penalty) {
     Columns taller = Columns::Zero(rows + data.inputs(), data.r.cols());
     for (Index j = 0; j < data.r.cols(); ++j) {
         std::copy_n(from(data.r, 0, j), rows, from(taller, 0, j));
-        if (j < data.inputs()) taller(rows + j, j) = std::sqrt(penalty);
+        // A constant column stays empty, so that its coefficient is exactly zero.
+        if (j < data.inputs() && length(from(data.r, 0, j), rows) > data.noise[j])
+            taller(rows + j, j) = std::sqrt(penalty);
     }
     data.r.swap(taller);
 }
