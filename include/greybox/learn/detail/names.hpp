@@ -10,21 +10,31 @@
 // Matching and listing the names of columns and learners.
 namespace greybox::learn::detail {
 
-/// Without its padding, and with ASCII and Latin-1 capitals made small.
+/// The bytes of the space that `text` starts with, or 0.
+inline std::size_t leading_space(std::string_view text) {
+    // After ASCII: no-break, narrow no-break, thin and zero-width spaces, and the byte-order mark.
+    for (const std::string_view space : {" ", "\t", "\n", "\r", "\xC2\xA0", "\xE2\x80\xAF",
+                                         "\xE2\x80\x89", "\xE2\x80\x8B", "\xEF\xBB\xBF"}) {
+        if (text.starts_with(space)) return space.size();
+    }
+    return 0;
+}
+
+/// As a Table compares names: no padding, single spaces, and small ASCII and Latin-1 letters.
 inline std::string folded(std::string_view name) {
-    for (std::size_t before = 0; before != name.size();) {
-        before = name.size();
-        for (const std::string_view pad : {" ", "\t", "\xC2\xA0", "\xE2\x80\xAF"}) {
-            if (name.starts_with(pad)) name.remove_prefix(pad.size());
-            if (name.ends_with(pad)) name.remove_suffix(pad.size());
+    std::string result;
+    while (!name.empty()) {
+        if (const std::size_t space = leading_space(name)) {
+            if (!result.empty() && !result.ends_with(' ')) result += ' ';
+            name.remove_prefix(space);
+            continue;
         }
+        const auto byte = static_cast<unsigned char>(name.front());
+        const bool latin = result.ends_with('\xC3') && byte <= 0x9E && byte != 0x97;
+        result += static_cast<char>(latin || (byte >= 'A' && byte <= 'Z') ? byte + 0x20 : byte);
+        name.remove_prefix(1);
     }
-    std::string result{name};
-    for (std::size_t i = 0; i < name.size(); ++i) {
-        const auto byte = static_cast<unsigned char>(name[i]);
-        const bool latin = i > 0 && name[i - 1] == '\xC3' && byte <= 0x9E && byte != 0x97;
-        if (latin || (byte >= 'A' && byte <= 'Z')) result[i] = static_cast<char>(byte + 0x20);
-    }
+    if (result.ends_with(' ')) result.pop_back();
     return result;
 }
 
