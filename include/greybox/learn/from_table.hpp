@@ -9,6 +9,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include <greybox/io/table.hpp>
@@ -68,7 +69,7 @@ inline void order_by_time(const Table& table, std::size_t column, std::vector<st
     records.dropped =
         std::erase_if(rows, [&](std::size_t i) { return !std::isfinite(seconds[i]); });
     if (rows.empty()) fail("{}: no row has a time in column \"{}\"", table.source(), name);
-    std::ranges::stable_sort(rows, {}, [&](std::size_t row) { return seconds[row]; });
+    std::ranges::sort(rows, {}, [&](std::size_t row) { return std::pair{seconds[row], row}; });
 
     std::vector<double> steps;
     for (std::size_t i = 1; i < rows.size(); ++i) {
