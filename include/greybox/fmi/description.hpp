@@ -112,6 +112,7 @@ struct Description {
     bool scheduled_execution = false;
     Experiment experiment;
     std::vector<Unit> units;
+    std::vector<Unit> display_units;  ///< Each in terms of SI units, where that can be known.
     std::vector<Variable> variables;
 
     /// FMI 2 only: in FMI 3 they depend on the sizes of arrays, and the instance is asked.
