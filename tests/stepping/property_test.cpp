@@ -71,6 +71,7 @@ struct Bench {
         void put_out() {}
     };
     static constexpr bool white = IsWhite;
+    static constexpr bool is_white() { return IsWhite; }
 
     ModelType model;
     gb::Period period;

@@ -2,7 +2,10 @@
 
 #include <concepts>
 #include <cstdint>
+#include <functional>
 #include <memory>
+#include <type_traits>
+#include <utility>
 
 #include <greybox/proxy/port.hpp>
 
@@ -15,6 +18,7 @@ struct Connection {
     std::uint32_t from_port;
     std::shared_ptr<ToBox> to;
     std::uint32_t to_port;
+    std::function<void(const void*, void*)> convert = nullptr;
 };
 
 /// Joins an Output to an Input, or an EventOutput to an EventInput, of the same value type.
@@ -37,6 +41,20 @@ template <detail::AnyPort From, class FromBox, detail::AnyPort To, class ToBox>
     using detail::HandleAccess;
     return {HandleAccess::box(from), HandleAccess::index(from), HandleAccess::box(to),
             HandleAccess::index(to)};
+}
+
+/// A sampled connection whose receiver reads `convert(value)`. That may be called any number of
+/// times, so it must depend on nothing but its argument.
+template <class From, class FromBox, class To, class ToBox, class Convert>
+    requires std::convertible_to<std::invoke_result_t<const Convert&, const From&>, To>
+[[nodiscard]] Connection<FromBox, ToBox> connect(const Port<Output<From>, FromBox>& from,
+                                                 const Port<Input<To>, ToBox>& to,
+                                                 Convert convert) {
+    using detail::HandleAccess;
+    return {HandleAccess::box(from), HandleAccess::index(from), HandleAccess::box(to),
+            HandleAccess::index(to), [call = std::move(convert)](const void* value, void* result) {
+                *static_cast<To*>(result) = call(*static_cast<const From*>(value));
+            }};
 }
 
 }  // namespace greybox

@@ -11,6 +11,7 @@
 //   void dependencies(auto& depends)   `depends(output, input)` for each such pair; default: all
 //   void on_event(Time)        once for each event, with the model brought to that time
 //   Time next_event() const    announces a time at which the coming step must end, or `never`
+//   bool finished() const      asked before each step; true ends the whole run there
 //   void stop(Time)            once, when the console is stopped
 //   void ports(auto& visit)    `visit("name", port)` for each port; a plain struct needs none
 //   State save() const         with `void restore(const State&)`: a checkpoint other than a copy
@@ -49,6 +50,11 @@ template <class M>
 concept TakesRounds = requires(M& model, Time time) {
     model.end_round(time);
     { model.wants_round() } -> std::same_as<bool>;
+};
+
+template <class M>
+concept Finishes = requires(const M& model) {
+    { model.finished() } -> std::same_as<bool>;
 };
 
 template <class M>

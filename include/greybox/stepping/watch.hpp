@@ -156,7 +156,8 @@ struct WatchAccess {
     }
 
     template <class M, class Value, class Slope, class Reaction>
-    static constexpr bool has_slope(const Watch<Value, Slope, Reaction>& /*watch*/) {
+    static bool has_slope([[maybe_unused]] const Watch<Value, Slope, Reaction>& watch) {
+        if constexpr (requires { watch.slope_.known(); }) return watch.slope_.known();
         return !std::same_as<Slope, Absent> ||
                (std::same_as<Value, OutputElement> && requires(M& model) { model.slope(Time{}); });
     }

@@ -52,7 +52,13 @@ template <class T>
 concept PartOrOptions = Part<T> || std::same_as<T, Options>;
 
 template <class Box>
-struct PartTraits<Proxy<Box>> {
+Box* box_of(const Proxy<Box>& proxy);
+
+template <class P>
+    requires requires(const P& proxy) { detail::box_of(proxy); }
+struct PartTraits<P> {
+    using Box = std::remove_pointer_t<decltype(detail::box_of(std::declval<P>()))>;
+
     template <class List>
     using Added = decltype(List{} + std::type_identity<Box>{});
 
@@ -71,7 +77,7 @@ struct PartTraits<Connection<From, To>> {
     static void add(Run& run, const Connection<From, To>& wire) {
         Node& from = run.join(wire.from, List::template index<From>());
         Node& to = run.join(wire.to, List::template index<To>());
-        run.connect({&from, wire.from_port}, {&to, wire.to_port});
+        run.connect({&from, wire.from_port}, {&to, wire.to_port}, wire.convert);
     }
 };
 

@@ -29,9 +29,12 @@ public:
     Run(const Run&) = delete;
     Run& operator=(const Run&) = delete;
 
-    // NOLINTNEXTLINE(bugprone-exception-escape): only if a model cannot be restored
     ~Run() override {
-        if (status_ != Status::failed) scheduler_.rewind_all();
+        try {
+            if (status_ != Status::failed) scheduler_.rewind_all();
+        } catch (
+            ...) {  // NOLINT(bugprone-empty-catch): a model that cannot be restored stays ahead
+        }
         for (const auto& node : scheduler_.nodes()) {
             node->info->driver = nullptr;
             node->info->left_at = time();
@@ -60,9 +63,9 @@ public:
         return {&scheduler_.node(box.place), port};
     }
 
-    void connect(Target from, Target to) {
+    void connect(Target from, Target to, const Conversion& convert) {
         require_host("connect ports");
-        scheduler_.connect(from, to);
+        scheduler_.connect(from, to, convert);
     }
 
     void add_tap(std::unique_ptr<Tap> tap) {
@@ -215,7 +218,12 @@ private:
         prepare();
         driving_ = true;
         fatal([&] {
-            action();
+            try {
+                action();
+            } catch (const EndOfRun&) {
+                stopping_ = true;
+                show(time());
+            }
             for (const auto& tap : taps_) tap->flush();
         });
         driving_ = false;
@@ -276,11 +284,14 @@ private:
             while (!scheduler_.advance(instant)) {
             }
             restamped_ = false;
-            // An observer may add another.
-            // NOLINTNEXTLINE(modernize-loop-convert)
-            for (std::size_t i = 0; i < taps_.size(); ++i)
-                call_back([&] { taps_[i]->show(instant); });
+            show(instant);
         }
+    }
+
+    void show(Time instant) {
+        // An observer may add another.
+        // NOLINTNEXTLINE(modernize-loop-convert)
+        for (std::size_t i = 0; i < taps_.size(); ++i) call_back([&] { taps_[i]->show(instant); });
     }
 
     void run_to_goal() {

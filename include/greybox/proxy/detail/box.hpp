@@ -26,7 +26,8 @@
 
 namespace greybox::detail {
 
-enum class Colour : unsigned char { white, black };
+/// With `either`, the model's `white()` tells at run time.
+enum class Colour : unsigned char { white, black, either };
 
 /// What all the handles to one proxy share, whatever the type of its model.
 struct BoxBase {
@@ -88,7 +89,9 @@ struct BoxBase {
 template <Model M, Colour C, StepControl Stepping = PlainStepping>
 struct Box : BoxBase {
     using ModelType = M;
-    static constexpr bool white = C == Colour::white;
+
+    /// Whether it has the code of a white box.
+    static constexpr bool white = C != Colour::black;
 
     /// Whether an attempt at a step may be taken back.
     static constexpr bool retries = Rejects<M> || Stepping::template retries<M, white>;
@@ -107,6 +110,18 @@ struct Box : BoxBase {
         stepping.ports(describe);
         ports = std::move(describe.ports);
         check_port_names();
+    }
+
+    [[nodiscard]] bool is_white() const {
+        if constexpr (C == Colour::either) return model.white();
+        return white;
+    }
+
+    [[nodiscard]] bool is_locator() const { return locates && is_white(); }
+
+    [[nodiscard]] bool feeds_through() const {
+        if constexpr (requires { model.feeds_through(); }) return model.feeds_through();
+        return FeedsThrough<M>;
     }
 
     /// A checkpoint.
@@ -157,7 +172,9 @@ struct Box : BoxBase {
 
     void start(Time now) {
         if constexpr (requires { model.start(now); }) model.start(now);
-        if constexpr (FeedsThrough<M>) feed_through(now);
+        if constexpr (FeedsThrough<M>) {
+            if (feeds_through()) feed_through(now);
+        }
         stepping.start(*this, now);
     }
 
@@ -189,7 +206,11 @@ struct Box : BoxBase {
     [[gnu::always_inline]] Time attempt(Step step) {
         ++statistics.steps;
         if constexpr (Rejects<M>) {
-            return revise(step);
+            const StepResult result = model.step(step);
+            if (!result.rejected() && result.time() == step.end) [[likely]] {
+                return step.end;
+            }
+            return revise(step, result);
         } else if constexpr (Locates<M>) {
             return checked(model.step(step), step);
         } else {
@@ -208,13 +229,7 @@ struct Box : BoxBase {
 
     [[gnu::always_inline]] Time advance(Step step) {
         if constexpr (retries) {
-            ++statistics.checkpoints;
-            retry_.sent = sent_count();
-            if (retry_.start) {
-                retry_.start->save(model);
-            } else {
-                retry_.start.emplace(model);
-            }
+            if (is_white()) mark_start();
         }
         return stepping.advance(*this, step);
     }
@@ -234,6 +249,16 @@ private:
     };
     struct NoRetry {};
 
+    void mark_start() {
+        ++statistics.checkpoints;
+        retry_.sent = sent_count();
+        if (retry_.start) {
+            retry_.start->save(model);
+        } else {
+            retry_.start.emplace(model);
+        }
+    }
+
     [[gnu::always_inline]] static Time checked(Time reached, Step step) {
         if (reached <= step.start || reached > step.end) [[unlikely]] {
             fail("step() returned {}; it must be after the step's start, and not after its end",
@@ -242,9 +267,8 @@ private:
         return reached;
     }
 
-    Time revise(Step step) {
-        for (;; ++statistics.steps) {
-            const StepResult result = model.step(step);
+    [[gnu::noinline]] Time revise(Step step, StepResult result) {
+        for (;; ++statistics.steps, result = model.step(step)) {
             if (!result.rejected() && result.time() != step.start)
                 return checked(result.time(), step);
             const std::int64_t ticks = (step.end - step.start).ticks();

@@ -26,7 +26,7 @@ inline std::string list_names(const std::vector<const Node*>& nodes) {
     return names;
 }
 
-/// The error for what `node` threw in its latest action.
+/// The error for what `node` threw in its latest action. An EndOfRun is no error, and is thrown on.
 inline ModelError diagnose(Nodes nodes, const Node& node, const std::exception_ptr& thrown) {
     const BoxBase& box = *node.info;
     const Stamp stamp = node.at.last;
@@ -39,6 +39,8 @@ inline ModelError diagnose(Nodes nodes, const Node& node, const std::exception_p
         node.at.time < stamp.time ? fmt::format(" in the step from {}", node.at.time) : "";
     try {
         std::rethrow_exception(thrown);
+    } catch (const EndOfRun&) {
+        throw;
     } catch (const NanOutput& nan) {
         return error(nan.port, "the output is NaN; check the model's inputs, or shorten its step");
     } catch (const ZeroTimeLoop&) {

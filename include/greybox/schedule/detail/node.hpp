@@ -97,6 +97,9 @@ struct Failure {
 /// Thrown within an action whose instant has had too many rounds or events.
 struct ZeroTimeLoop {};
 
+/// Thrown by a model that has finished. Like a failure, it waits until it is committed.
+struct EndOfRun {};
+
 struct Node {
     Node() = default;
     Node(const Node&) = delete;

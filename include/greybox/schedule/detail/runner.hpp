@@ -29,9 +29,9 @@ class Runner final : public Node {
 public:
     Runner(std::shared_ptr<Box> shared, bool with_history) : owner_(std::move(shared)) {
         info = owner_.get();
-        white = Box::white;
-        locates = Box::locates;
-        feeds_through = FeedsThrough<M>;
+        white = box().is_white();
+        locates = box().is_locator();
+        feeds_through = box().feeds_through();
         fixed_step = box().fixed_step;
         make_links(box(), *this, with_history);
     }
@@ -45,7 +45,7 @@ public:
     }
 
     [[gnu::always_inline]] void act(Timeline& timeline) override {
-        if (FeedsThrough<M> || TakesRounds<M> || irregular || inbox.has_unread()) {
+        if (box().feeds_through() || TakesRounds<M> || irregular || inbox.has_unread()) {
             act_in_general(timeline);
             return;
         }
@@ -203,8 +203,8 @@ private:
     /// Before an action that takes no time, and so is never done ahead of others without a history.
     template <bool Plain>
     [[gnu::always_inline]] void prepare_instant(Stamp stamp) {
-        if constexpr (Box::white && !Plain && !FeedsThrough<M>) {
-            if (has_history && revocable && stamp.time >= *free_until) {
+        if constexpr (Box::white && !Plain) {
+            if (has_history && revocable && !feeds_through && stamp.time >= *free_until) {
                 keep(stamp);
                 return;
             }
@@ -227,22 +227,25 @@ private:
         }
         prepare_instant<Plain>({start, phase::step_start});
         at.last = {start, phase::step_start};
+        if constexpr (Finishes<M>) {
+            if (box().model.finished()) throw EndOfRun{};
+        }
         latch_inputs(box(), links.data(), start);
         if (start >= at.grid.point) at.grid.advance(box().period);
 
         Time end = at.grid.point;
-        if (Box::white || !fixed_step) end = box().plan({start, end});
+        if (box().is_white() || !fixed_step) end = box().plan({start, end});
         if (end >= timeline.stop) [[unlikely]] {
             end = last_end(timeline, end);
         }
         at.end = end;
 
-        bool now = Box::locates || end <= safe;
+        bool now = box().is_locator() || end <= safe;
         if constexpr (!Plain) {
             // A step that a known event will cut waits for that event.
             const bool cut_ahead =
                 !fixed_step && inbox.has_unread() && inbox.next().stamp.time < end;
-            if constexpr (Box::locates) {
+            if (box().is_locator()) {
                 if (cut_ahead && !revocable) at.end = next_event().time;
             } else {
                 now = (now || revocable) && !cut_ahead && end != never;
@@ -257,7 +260,7 @@ private:
 
     /// The end of a step that would reach the stop time, or go on for ever.
     [[nodiscard, gnu::cold]] Time last_end(const Timeline& timeline, Time end) const {
-        if (Box::locates && timeline.stop == never) {
+        if (locates && timeline.stop == never) {
             fail("a model that locates events needs a finite step, or a stop time");
         }
         return fixed_step && end > timeline.stop ? never : timeline.stop;
@@ -277,7 +280,7 @@ private:
                 forget_all(*this);
             }
         }
-        if constexpr (!Box::white) step_start = step.start;
+        if (!box().is_white()) step_start = step.start;
         at.last = stamp;
         stamp.time = box().advance(step);
         if constexpr (Box::locates) {
@@ -331,7 +334,7 @@ private:
         }
         at.stage = Stage::idle;
         at.due = {stamp.time, phase::step_start};
-        if constexpr (FeedsThrough<M>) at.due = feedthrough_stamp(timeline, *this, stamp);
+        if (!Plain && box().feeds_through()) at.due = feedthrough_stamp(timeline, *this, stamp);
         if constexpr (TakesRounds<M>) {
             if (box().model.wants_round()) at.due = stamp.next_round();
         }

@@ -81,7 +81,7 @@ public:
         return *nodes_.emplace_back(std::move(node));
     }
 
-    void connect(Target from, Target to) {
+    void connect(Target from, Target to, const Conversion& convert) {
         rewind_all();
         Link& source = from.node->links[from.port];
         Link& sink = to.node->links[to.port];
@@ -101,8 +101,12 @@ public:
                                      name(sink.driver), name(from)));
         }
         sink.driver = from;
-        sink.signal = source.signal;
-        sink.signal->readers.push_back(to.node);
+        source.signal->readers.push_back(to.node);
+        if (convert) {
+            sink.signal->derive(*source.signal, convert);
+        } else {
+            sink.signal = source.signal;
+        }
     }
 
     /// Makes `listener` get the events of a port from now on.

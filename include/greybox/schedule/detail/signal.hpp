@@ -5,6 +5,7 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <utility>
 #include <vector>
@@ -14,6 +15,9 @@
 #include <greybox/schedule/detail/node.hpp>
 
 namespace greybox::detail {
+
+/// Reads a value of one port's type, and writes one of another's.
+using Conversion = std::function<void(const void* from, void* to)>;
 
 /// The values of one sampled port over time.
 class SignalBase {
@@ -31,6 +35,9 @@ public:
 
     /// Replaces the real numbers in the latest value with those from `next` on.
     virtual void set_numbers(Timeline& timeline, Stamp stamp, const double*& next) = 0;
+
+    /// Turns an input's own signal into a view of `source`.
+    virtual void derive(const SignalBase& source, Conversion convert) = 0;
 
     /// Makes what was written to the history from `stamp` on stale.
     virtual void undo(Stamp stamp) = 0;
@@ -115,6 +122,15 @@ public:
         }
     }
 
+    void derive(const SignalBase& source, Conversion convert) override {
+        history_ = std::make_unique<History>();
+        history_->entries.add({{before_all, 0}, values_[0]});
+        history_->source = &source;
+        history_->convert = std::move(convert);
+        edition_ = &no_edition;
+        has_value = true;
+    }
+
     void undo(Stamp stamp) override {
         while (history_->entries[history_->live - 1].stamp >= stamp) --history_->live;
     }
@@ -137,10 +153,16 @@ private:
     struct History {
         Slots<Entry> entries;
         std::size_t live = 1;  // the entries from here on are stale, and can still be read
+
+        // A view has one entry, which is worked out for each read.
+        const SignalBase* source = nullptr;
+        Conversion convert;
     };
 
     [[nodiscard, gnu::noinline]] const Entry& entry_at(Time time) const {
-        const Slots<Entry>& entries = history_->entries;
+        Slots<Entry>& entries = history_->entries;
+        if (history_->source != nullptr)
+            history_->convert(history_->source->value_at(time), &entries[0].value);
         std::size_t low = 0;
         std::size_t high = entries.size();
         while (high - low > 1) {
@@ -157,13 +179,15 @@ private:
     }
 
     void drop_first_stale(Timeline& timeline) {
-        auto& [entries, live] = *history_;
+        Slots<Entry>& entries = history_->entries;
+        std::size_t& live = history_->live;
         if (!identical(entries[live - 1].value, entries[live].value)) entry_changed(timeline, live);
         entries.erase(live, live + 1);
     }
 
     void extend(Timeline& timeline, Stamp stamp, const T& value) {
-        auto& [entries, live] = *history_;
+        Slots<Entry>& entries = history_->entries;
+        std::size_t& live = history_->live;
         while (first_stale() < stamp) drop_first_stale(timeline);
         if (live > 1 && entries[live - 1].stamp == stamp) --live;  // it is written again
         if (first_stale() == stamp) {

@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <string_view>
 #include <tuple>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -21,7 +22,7 @@ namespace greybox::detail {
 template <class S>
 concept Search = std::copyable<S> && requires(S search, const Terms& terms, const Tracker& tracker,
                                               const Sample& sample, Step step) {
-    { S::predicts } -> std::convertible_to<bool>;
+    { search.predicts } -> std::convertible_to<bool>;
     // Where the step is to end, at the latest at `step.end`.
     { search.plan(terms, tracker, step) } -> std::same_as<Time>;
     // Where to end instead, now that `tracker.far` has gone too far.
@@ -42,7 +43,14 @@ public:
     };
     using Memory = std::vector<Watched>;
 
-    static constexpr bool needs_rollback = !S::predicts;
+    // A method that is chosen at run time is checked then.
+    static constexpr bool needs_rollback = [] {
+        if constexpr (std::is_member_pointer_v<decltype(&S::predicts)>) {
+            return false;
+        } else {
+            return !S::predicts;
+        }
+    }();
 
     template <class M, bool White>
     static constexpr bool retries = White;
@@ -71,7 +79,7 @@ public:
             Tracker& tracker = memory[i].tracker;
             tracker.period = box.period.time();
             tracker.start(WatchAccess::sample(watch, box.model, now));
-            if (S::predicts || tracker.side == 0) tracker.begin_probing();
+            if (memory[i].search.predicts || tracker.side == 0) tracker.begin_probing();
         });
     }
 
@@ -82,58 +90,26 @@ public:
             Tracker& tracker = memory[i].tracker;
             const Sample& last = tracker.trace.latest();
             // With no slope a change of course cannot be seen. Only rollback makes that harmless.
-            const bool unchanged =
-                sample.value == last.value &&
-                (terms_[i].has_slope ? sample.slope == last.slope : Box::white && !tracker.in_band);
+            const bool unchanged = sample.value == last.value &&
+                                   (terms_[i].has_slope ? sample.slope == last.slope
+                                                        : box.is_white() && !tracker.in_band);
             if (unchanged) return;
             tracker.disturb(terms_[i], sample);
-            if (S::predicts || tracker.in_band) tracker.begin_probing();
-            if (S::predicts && !terms_[i].has_slope && tracker.disturbed) {
+            if (memory[i].search.predicts || tracker.in_band) tracker.begin_probing();
+            if (memory[i].search.predicts && !terms_[i].has_slope && tracker.disturbed) {
                 tracker.probe_within(terms_[i]);
             }
         });
     }
 
     template <class Box>
-    Time plan(Box& box, Step planned) {
-        Time end = planned.end;
-        for_each_watch([&](const auto& watch, std::size_t i) {
-            auto& [tracker, search] = memory[i];
-            const Terms& terms = terms_[i];
-            tracker.period = box.period.time();
-            if (tracker.period == never) [[unlikely]] {
-                fail("'{}' is watched from step to step, so the step size cannot be `never`",
-                     terms.name);
-            }
-            if (has_inputs_) {
-                Sample sample = WatchAccess::sample(watch, box.model, planned.start);
-                if (!terms.has_slope) sample.slope = tracker.trace.latest().slope;
-                tracker.trace.correct_latest(sample);
-            }
-            // An input or an event may have moved it across. The shortest step reports that.
-            const bool jumped = tracker.past(tracker.trace.latest());
-            const Time limit = jumped ? one_tick : tracker.probe;
-            if (limit != never) end = std::min(end, planned.start + limit);
-            if (!jumped) end = search.plan(terms, tracker, {planned.start, end});
-        });
-        return end;
+    [[gnu::always_inline]] Time plan(Box& box, Step planned) {
+        return terms_.empty() ? planned.end : plan_each(box, planned);
     }
 
     template <class Box>
-    Time advance(Box& box, Step step) {
-        while (true) {
-            step.end = box.attempt(step);
-            const Time instead = judge(box, step.end);
-            if constexpr (Box::white) {
-                if (instead != never) {
-                    box.take_back();
-                    step.end = instead;
-                    continue;
-                }
-            }
-            accept(box, step.end);
-            return step.end;
-        }
+    [[gnu::always_inline]] Time advance(Box& box, Step step) {
+        return terms_.empty() ? box.attempt(step) : search_through(box, step);
     }
 
     /// The method's memory of the signal with this name.
@@ -160,6 +136,48 @@ private:
         std::apply([&](const Ws&... watches) { (visit(watches), ...); }, watches_);
     }
 
+    template <class Box>
+    Time plan_each(Box& box, Step planned) {
+        Time end = planned.end;
+        for_each_watch([&](const auto& watch, std::size_t i) {
+            auto& [tracker, search] = memory[i];
+            const Terms& terms = terms_[i];
+            tracker.period = box.period.time();
+            if (tracker.period == never) [[unlikely]] {
+                fail("'{}' is watched from step to step, so the step size cannot be `never`",
+                     terms.name);
+            }
+            if (has_inputs_) {
+                Sample sample = WatchAccess::sample(watch, box.model, planned.start);
+                if (!terms.has_slope) sample.slope = tracker.trace.latest().slope;
+                tracker.trace.correct_latest(sample);
+            }
+            // An input or an event may have moved it across. The shortest step reports that.
+            const bool jumped = tracker.past(tracker.trace.latest());
+            const Time limit = jumped ? one_tick : tracker.probe;
+            if (limit != never) end = std::min(end, planned.start + limit);
+            if (!jumped) end = search.plan(terms, tracker, {planned.start, end});
+        });
+        return end;
+    }
+
+    template <class Box>
+    Time search_through(Box& box, Step step) {
+        while (true) {
+            step.end = box.attempt(step);
+            const Time instead = judge(box, step.end);
+            if constexpr (Box::white) {
+                if (instead != never) {
+                    box.take_back();
+                    step.end = instead;
+                    continue;
+                }
+            }
+            accept(box, step.end);
+            return step.end;
+        }
+    }
+
     /// Samples the end of an attempt. Gives an earlier end to try instead, or `never`.
     template <class Box>
     Time judge(Box& box, Time now) {
@@ -170,7 +188,7 @@ private:
             Sample& sample = samples_[i] = WatchAccess::sample(watch, box.model, now);
             const Sample from =
                 terms.has_slope ? tracker.trace.latest() : tracker.trace.estimate_slopes(sample);
-            if constexpr (Box::white) {
+            if (box.is_white()) {
                 if (tracker.overshoots(terms, sample)) {
                     tracker.far = sample;
                     tracker.bracketed = true;
@@ -196,9 +214,9 @@ private:
             const Crossing crossing{now, sample.value + terms.level, error,
                                     sample.value > 0 ? Direction::rising : Direction::falling,
                                     error > terms.tolerance};
-            if (crossing.missed && Box::white) {  // it jumped
+            if (crossing.missed && box.is_white()) {  // it jumped
                 tracker.disturb(terms, sample);
-                if (S::predicts) tracker.begin_probing();
+                if (memory[i].search.predicts) tracker.begin_probing();
             }
             events_[i].send(crossing);
             if (!WatchAccess::react(watch, box.model, crossing)) return;
