@@ -1,0 +1,150 @@
+#pragma once
+
+// Gives values the type that a variable has.
+
+#include <charconv>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <system_error>
+#include <type_traits>
+#include <utility>
+#include <variant>
+#include <vector>
+
+#include <greybox/core/error.hpp>
+#include <greybox/fmi/description.hpp>
+#include <greybox/fmi/value.hpp>
+
+namespace greybox::fmi::detail {
+
+using greybox::detail::fail;
+
+template <class T>
+inline constexpr bool is_array = false;
+template <class T>
+inline constexpr bool is_array<std::vector<T>> = true;
+
+/// A value of the variable's type and size, with zeros in it.
+inline Value blank_value(const Variable& variable, std::size_t count) {
+    const auto make = [&]<class T>(T one) -> Value {
+        if (variable.dimensions.empty()) return one;
+        return std::vector<std::conditional_t<std::is_same_v<T, bool>, std::int64_t, T>>(count);
+    };
+    switch (variable.type) {
+        case Type::float32:
+        case Type::float64:
+            return make(0.0);
+        case Type::uint64:
+            return make(std::uint64_t{0});
+        case Type::boolean:
+        case Type::clock:
+            return make(false);
+        case Type::string:
+            return make(std::string());
+        case Type::binary:
+            return make(Binary());
+        default:
+            return make(std::int64_t{0});
+    }
+}
+
+inline std::vector<std::string> words_of(std::string_view text) {
+    std::vector<std::string> words;
+    constexpr std::string_view blanks = " \t\r\n";
+    for (std::size_t at = 0; (at = text.find_first_not_of(blanks, at)) != std::string_view::npos;) {
+        words.emplace_back(text.substr(at, text.find_first_of(blanks, at) - at));
+        at += words.back().size();
+    }
+    return words;
+}
+
+template <class T>
+bool parse_number(std::string_view word, T& number) {
+    if (word.starts_with('+')) word.remove_prefix(1);
+    const auto [end, error] = std::from_chars(word.data(), word.data() + word.size(), number);
+    return error == std::errc{} && end == word.data() + word.size();
+}
+
+/// Exactly, but for an integer that becomes a real.
+template <class To, class From>
+    requires std::is_arithmetic_v<To> && std::is_arithmetic_v<From>
+To convert(const From& from) {
+    if constexpr (std::floating_point<From> && !std::floating_point<To>) {
+        if (from == std::trunc(from) && from >= -0x1p63 && from < 0x1p64) {
+            return from < 0 ? convert<To>(static_cast<std::int64_t>(from))
+                            : convert<To>(static_cast<std::uint64_t>(from));
+        }
+        fail("{} is not a whole number of the variable's type", from);
+    } else if constexpr (std::same_as<From, bool> || std::floating_point<To>) {
+        return static_cast<To>(from);
+    } else if constexpr (std::same_as<To, bool>) {
+        if (from != 0 && from != 1) fail("{} is not true, false, 1 or 0", from);
+        return from == 1;
+    } else {
+        if (!std::in_range<To>(from)) fail("{} is out of the range of the variable's type", from);
+        return static_cast<To>(from);
+    }
+}
+
+template <class To, class From>
+To convert(const From& from) {
+    if constexpr (std::same_as<To, From>) {
+        return from;
+    } else if constexpr (std::same_as<From, std::string> && std::same_as<To, Binary>) {
+        Binary binary;
+        for (std::size_t i = 0; i < from.size(); i += 2) {
+            std::uint8_t& byte = binary.bytes.emplace_back();
+            if (from.size() % 2 != 0 ||
+                std::from_chars(&from[i], &from[i] + 2, byte, 16).ptr != &from[i] + 2) {
+                fail("'{}' is not pairs of hexadecimal digits", from);
+            }
+        }
+        return binary;
+    } else if constexpr (std::same_as<From, std::string> && std::is_arithmetic_v<To>) {
+        const std::vector<std::string> words = words_of(from);
+        const std::string word = words.size() == 1 ? words[0] : "";
+        if (!std::floating_point<To> && (word == "true" || word == "false"))
+            return convert<To>(word == "true");
+        if (std::int64_t whole = 0; !std::floating_point<To> && parse_number(word, whole))
+            return convert<To>(whole);
+        if (std::uint64_t whole = 0; !std::floating_point<To> && parse_number(word, whole))
+            return convert<To>(whole);
+        if (double real = 0; parse_number(word, real) && !std::isnan(real))
+            return convert<To>(real);
+        fail("'{}' is not a number", from);
+    } else {
+        fail("the value is not of the variable's type");
+    }
+}
+
+/// Puts `from` into `to`, whose type and size stay. One element stands for all of an array.
+inline void assign(Value& to, const Value& from) {
+    const auto into = [&]<class To, class From>(To& target, const From& source) {
+        if constexpr (is_array<To> && is_array<From>) {
+            if (source.size() != target.size() && source.size() != 1) {
+                fail("the array has {} elements, but {} are given", target.size(), source.size());
+            }
+            for (std::size_t i = 0; i < target.size(); ++i)
+                target[i] = convert<typename To::value_type>(source[i % source.size()]);
+        } else if constexpr (is_array<To>) {
+            if constexpr (std::same_as<From, std::string> &&
+                          std::is_arithmetic_v<typename To::value_type>) {
+                assign(to, words_of(source));
+            } else {
+                target.assign(target.size(), convert<typename To::value_type>(source));
+            }
+        } else if constexpr (is_array<From>) {
+            if (source.size() != 1) fail("it is one value, but {} are given", source.size());
+            target = convert<To>(source[0]);
+        } else {
+            target = convert<To>(source);
+        }
+    };
+    std::visit(into, to, from);
+}
+
+}  // namespace greybox::fmi::detail
