@@ -14,16 +14,13 @@
 namespace greybox::fmi {
 namespace detail {
 
-/// `source` names the FMU in errors, where `folder` is only a temporary copy of it.
-inline Description read_unpacked_description(const std::filesystem::path& folder,
-                                             const std::filesystem::path& source) {
+inline Description read_unpacked_description(const std::filesystem::path& folder) {
     const std::filesystem::path file = folder / "modelDescription.xml";
     std::error_code error;
     if (!std::filesystem::exists(file, error) && !error) {
-        fail("{}: this is not an FMU, since it has no modelDescription.xml", source.string());
+        fail("{}: this is not an FMU, since it has no modelDescription.xml", folder.string());
     }
-    const std::string name = (source / file.filename()).string();
-    return parse_description(Xml{Xml::read(file, name), name});
+    return parse_description(Xml{file});
 }
 
 inline Description read_packed_description(const std::filesystem::path& path) {
@@ -47,7 +44,7 @@ inline Description read_packed_description(const std::filesystem::path& path) {
 inline Description read_description(const std::filesystem::path& path) {
     std::error_code ignored;
     if (std::filesystem::is_directory(path, ignored)) {
-        return detail::read_unpacked_description(path, path);
+        return detail::read_unpacked_description(path);
     }
     if (greybox::detail::io::equal_ignoring_case(path.extension().string(), ".xml")) {
         return detail::parse_description(detail::Xml{path});

@@ -37,8 +37,7 @@ public:
     /// A tag of four bytes takes 64 in memory, so the size alone would be a poor bound.
     static constexpr std::ptrdiff_t max_tags = 2'000'000, max_attributes = 8'000'000;
 
-    explicit Xml(const std::filesystem::path& file)
-        : Xml(read(file, file.string()), file.string()) {}
+    explicit Xml(const std::filesystem::path& file) : Xml(read(file), file.string()) {}
 
     /// `source` names the bytes in errors.
     Xml(std::string_view bytes, std::string source) : source_(std::move(source)) {
@@ -65,14 +64,6 @@ public:
         if (size > max_bytes) {
             fail("{}: the XML has {} bytes, and the limit is {}", source, size, max_bytes);
         }
-    }
-
-    static std::string read(const std::filesystem::path& file, std::string_view source) {
-        std::error_code error;
-        const std::uintmax_t size = std::filesystem::file_size(file, error);
-        if (error) fail("{}: cannot read it: {}", source, error.message());
-        check_size(size, source);
-        return greybox::detail::io::read_bytes(file, max_bytes + 1);
     }
 
     const std::string& source() const { return source_; }
@@ -175,6 +166,14 @@ private:
 
     static bool same(std::string_view a, std::string_view b) {
         return greybox::detail::io::equal_ignoring_case(a, b);
+    }
+
+    static std::string read(const std::filesystem::path& file) {
+        std::error_code error;
+        const std::uintmax_t size = std::filesystem::file_size(file, error);
+        if (error) fail("{}: cannot read it: {}", file.string(), error.message());
+        check_size(size, file.string());
+        return greybox::detail::io::read_bytes(file, max_bytes + 1);
     }
 
     std::size_t line_at(std::ptrdiff_t offset) const {
