@@ -34,6 +34,21 @@ class ConsumerTest(ScratchTest):
         self.assertEqual(self.consume("find_package", "-DGREYBOX_TICKS_PER_SECOND=10"),
                          "1.5 s is 15 ticks\n")
 
+    def test_only_the_component_fmi_needs_its_libraries(self) -> None:
+        self.write("user/CMakeLists.txt", """
+            cmake_minimum_required(VERSION 3.25)
+            project(user LANGUAGES CXX)
+            find_package(greybox REQUIRED ${PARTS})
+            if(TARGET greybox::fmi)
+                message(STATUS "has fmi")
+            endif()
+        """)
+        configure = ["cmake", "-GNinja", "-S", "user", "-B", "build", self.install()]
+        self.assertIn("has fmi", self.call(*configure, "-DPARTS=fmi").stdout)
+        self.assertIn("needs libzip",
+                      self.call(*configure, "-DGREYBOX_ZIP_LIBRARY=", status=1).stderr)
+        self.assertNotIn("has fmi", self.call(*configure, "-DPARTS=").stdout)
+
     def test_add_subdirectory(self) -> None:
         self.assertEqual(self.consume("add_subdirectory"), "1.5 s is 1500000000 ticks\n")
         self.assertFalse((self.folder / "build/greybox/examples").exists())

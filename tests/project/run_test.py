@@ -60,6 +60,18 @@ class RunTest(ScratchTest):
         log = (self.folder / "apt.log").read_text()
         self.assertRegex(log, r"update\n.* --no-install-recommends absent-a\n$")
 
+    def test_only_an_example_that_reaches_fmi_gets_its_libraries(self) -> None:
+        self.pretend("id", "echo 0")
+        self.pretend("dpkg-query", 'case "$3" in libzip-dev) exit 1 ;; *) echo ii ;; esac')
+        self.write("checkout/include/greybox/fmi/some.hpp", "#include <zip.h>\n")
+        self.write("checkout/examples/support/near.hpp", "#include <greybox/fmi/some.hpp>\n")
+        self.write("checkout/examples/packed.cpp",
+                   '#include "support/near.hpp"\nint main() { return !zip_libzip_version(); }\n')
+        self.example()
+        self.assertFalse((self.folder / "apt.log").exists())
+        self.example("packed")
+        self.assertIn("libzip-dev", (self.folder / "apt.log").read_text())
+
     def test_it_says_what_it_cannot_install(self) -> None:
         self.pretend("id", "echo 1000")
         self.assertRegex(self.example("broken", status=1).stderr, "apt-get install absent-b\n$")
