@@ -6,6 +6,8 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
+#include <cstdint>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -78,20 +80,17 @@ concept Joinable =
     std::same_as<From, To> || (std::floating_point<From> && std::floating_point<To>) ||
     (Whole<From> && Whole<To>) || (Reals<From> && Reals<To>);
 
-template <class From, class FromBox, class To, class ToBox>
-Connection<FromBox, ToBox> join(const Port<Output<From>, FromBox>& output,
-                                const Port<Input<To>, ToBox>& input, const End& from, const End& to,
-                                const Wire& wire) {
-    using greybox::detail::HandleAccess;
+/// Null where the value passes as it is.
+template <class From, class To>
+    requires Joinable<From, To>
+greybox::detail::Conversion conversion_for(const End& from, const End& to, const Wire& wire) {
     constexpr bool real = std::floating_point<From> || Reals<From>;
     if (!real && (wire.factor != 1 || wire.offset != 0))
         refuse(from, to, "only real values can be scaled");
     const Scale scale = real ? scale_of(from, to, wire) : Scale{};
-    Connection<FromBox, ToBox> connection{HandleAccess::box(output), HandleAccess::index(output),
-                                          HandleAccess::box(input), HandleAccess::index(input)};
-    if (std::same_as<From, To> && scale.factor == 1 && scale.offset == 0) return connection;
+    if (std::same_as<From, To> && scale.factor == 1 && scale.offset == 0) return nullptr;
 
-    connection.convert = [scale](const void* value, void* result) {
+    return [scale](const void* value, void* result) {
         [[maybe_unused]] const From& source = *static_cast<const From*>(value);
         [[maybe_unused]] To& target = *static_cast<To*>(result);
         if constexpr (std::floating_point<From>) {
@@ -111,7 +110,6 @@ Connection<FromBox, ToBox> join(const Port<Output<From>, FromBox>& output,
                 target.data()[i] = scale.factor * source.data()[i] + scale.offset;
         }
     };
-    return connection;
 }
 
 inline std::string kind_of(const Variable& variable) {
@@ -119,45 +117,56 @@ inline std::string kind_of(const Variable& variable) {
                        to_string(variable.type));
 }
 
-/// Calls `use` with a value of the variable's port type.
-template <class Use>
-auto with_type(const Variable& variable, Use&& use) {
-    return std::visit(use, blank_value(variable, 0));
+struct Joiner {
+    static std::uint32_t input(const Fmu& fmu, std::string_view name) {
+        return fmu.number_of(name, true);
+    }
+    static std::uint32_t output(const Fmu& fmu, std::string_view name) {
+        return fmu.number_of(name, false);
+    }
+    static const std::shared_ptr<FmuBox>& box(const Fmu& fmu) { return fmu.shared(); }
+};
+
+/// From a port of type T to a variable, or with `Reverse` the other way.
+template <class T, bool Reverse>
+greybox::detail::Conversion conversion_at(const Variable& variable, const End& from, const End& to,
+                                          const Wire& wire) {
+    greybox::detail::Conversion convert;
+    const Value sample = blank_value(variable, 0);
+    with_active(sample, [&]<class U>(const U& /*value*/) {
+        using From = std::conditional_t<Reverse, U, T>;
+        using To = std::conditional_t<Reverse, T, U>;
+        if constexpr (Joinable<From, To>) {
+            convert = conversion_for<From, To>(from, to, wire);
+        } else {
+            refuse(from, to, "the port's type does not fit " + kind_of(variable));
+        }
+    });
+    return convert;
 }
 
 }  // namespace detail
 
 template <class From, class Box>
-[[nodiscard]] auto connect(const Port<Output<From>, Box>& output, const Fmu& to,
-                           std::string_view input, const Wire& wire = {}) {
-    const detail::End source = detail::end_of(output, to, wire), sink = detail::end_of(to, input);
-    return detail::with_type(
-        to.variable(input), [&]<class To>(const To&) -> Connection<Box, detail::FmuBox> {
-            if constexpr (detail::Joinable<From, To>) {
-                return detail::join(output, to.input<To>(input), source, sink, wire);
-            } else {
-                detail::refuse(
-                    source, sink,
-                    "the port's type does not fit " + detail::kind_of(to.variable(input)));
-            }
-        });
+[[nodiscard]] Connection<Box, detail::FmuBox> connect(const Port<Output<From>, Box>& output,
+                                                      const Fmu& to, std::string_view input,
+                                                      const Wire& wire = {}) {
+    using greybox::detail::HandleAccess;
+    return {HandleAccess::box(output), HandleAccess::index(output), detail::Joiner::box(to),
+            detail::Joiner::input(to, input),
+            detail::conversion_at<From, false>(to.variable(input), detail::end_of(output, to, wire),
+                                               detail::end_of(to, input), wire)};
 }
 
 template <class To, class Box>
-[[nodiscard]] auto connect(const Fmu& from, std::string_view output,
-                           const Port<Input<To>, Box>& input, const Wire& wire = {}) {
-    const detail::End source = detail::end_of(from, output),
-                      sink = detail::end_of(input, from, wire);
-    return detail::with_type(
-        from.variable(output), [&]<class From>(const From&) -> Connection<detail::FmuBox, Box> {
-            if constexpr (detail::Joinable<From, To>) {
-                return detail::join(from.output<From>(output), input, source, sink, wire);
-            } else {
-                detail::refuse(
-                    source, sink,
-                    "the port's type does not fit " + detail::kind_of(from.variable(output)));
-            }
-        });
+[[nodiscard]] Connection<detail::FmuBox, Box> connect(const Fmu& from, std::string_view output,
+                                                      const Port<Input<To>, Box>& input,
+                                                      const Wire& wire = {}) {
+    using greybox::detail::HandleAccess;
+    return {detail::Joiner::box(from), detail::Joiner::output(from, output),
+            HandleAccess::box(input), HandleAccess::index(input),
+            detail::conversion_at<To, true>(from.variable(output), detail::end_of(from, output),
+                                            detail::end_of(input, from, wire), wire)};
 }
 
 [[nodiscard]] inline Connection<detail::FmuBox, detail::FmuBox> connect(const Fmu& from,
@@ -165,28 +174,29 @@ template <class To, class Box>
                                                                         const Fmu& to,
                                                                         std::string_view input,
                                                                         const Wire& wire = {}) {
-    const detail::End source = detail::end_of(from, output), sink = detail::end_of(to, input);
-    const auto join = [&]<class From, class To>(
-                          const From&, const To&) -> Connection<detail::FmuBox, detail::FmuBox> {
-        if constexpr (detail::Joinable<From, To>) {
-            const auto sender = from.output<From>(output);
-            const auto receiver = to.input<To>(input);
-            if constexpr (detail::is_array<From>) {
-                const std::size_t sent = sender.get().size(), taken = receiver.get().size();
-                if (sent != taken)
-                    detail::refuse(source, sink,
-                                   fmt::format("they have {} and {} elements", sent, taken));
-            }
-            return detail::join(sender, receiver, source, sink, wire);
-        } else {
-            detail::refuse(
-                source, sink,
-                fmt::format("one is {}, and the other {}", detail::kind_of(from.variable(output)),
-                            detail::kind_of(to.variable(input))));
-        }
+    using namespace detail;
+    Connection<FmuBox, FmuBox> connection{Joiner::box(from), Joiner::output(from, output),
+                                          Joiner::box(to), Joiner::input(to, input)};
+    const End source = end_of(from, output), sink = end_of(to, input);
+    const Value sent = from.get(output), taken = to.get(input);
+    const auto join = [&]<class From, class To>(const From* sender, const To* receiver) {
+        if (sender != nullptr && receiver != nullptr)
+            connection.convert = conversion_for<From, To>(source, sink, wire);
+        return sender != nullptr && receiver != nullptr;
     };
-    return std::visit(join, detail::blank_value(from.variable(output), 0),
-                      detail::blank_value(to.variable(input), 0));
+    bool joined = join(std::get_if<std::int64_t>(&sent), std::get_if<std::uint64_t>(&taken)) ||
+                  join(std::get_if<std::uint64_t>(&sent), std::get_if<std::int64_t>(&taken));
+    with_active(sent, [&]<class T>(const T& value) {
+        joined = joined || join(&value, std::get_if<T>(&taken));
+    });
+    if (!joined)
+        refuse(source, sink,
+               fmt::format("one is {}, and the other {}", kind_of(from.variable(output)),
+                           kind_of(to.variable(input))));
+    if (size_of(sent) != size_of(taken))
+        refuse(source, sink,
+               fmt::format("they have {} and {} elements", size_of(sent), size_of(taken)));
+    return connection;
 }
 
 }  // namespace greybox::fmi

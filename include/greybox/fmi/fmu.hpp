@@ -21,8 +21,9 @@
 
 namespace greybox::fmi {
 namespace detail {
+struct Joiner;
 using FmuBox = greybox::detail::Box<FmuModel, greybox::detail::Colour::either, Control>;
-}
+}  // namespace detail
 
 /// The proxy of an FMU. Variables go by their names or aliases.
 class Fmu : public Proxy<detail::FmuBox> {
@@ -77,13 +78,10 @@ public:
         const std::uint32_t number = port_of(found);
         Value value = box().model.setup().blank(index);
         if (number != box().no_port) {
-            std::visit(
-                [&]<class T>(T& typed) {
-                    typed = found.causality == Causality::input
-                                ? Port<Input<T>, detail::FmuBox>(shared(), number).get()
-                                : Port<Output<T>, detail::FmuBox>(shared(), number).get();
-                },
-                value);
+            const void* held = box().driver != nullptr ? box().driver->read(box().place, number)
+                                                       : box().model.value_in(number);
+            detail::with_active(value,
+                                [&]<class T>(T& typed) { typed = *static_cast<const T*>(held); });
             return value;
         }
         if (!white())
@@ -104,7 +102,7 @@ public:
         named([&] { detail::about(found, [&] { detail::assign(value, given); }); });
         detail::FmuModel& model = box().model;
         if (found.causality == Causality::input) {
-            std::visit([&]<class T>(const T& typed) { input<T>(wanted).set(typed); }, value);
+            set_input(number_of(wanted, true), value);
         } else if (found.causality == Causality::structural_parameter ||
                    found.variability == Variability::constant || found.initial != Initial::exact) {
             box().fail_here(
@@ -128,6 +126,8 @@ public:
     void set_state() const = delete;
 
 private:
+    friend detail::Joiner;
+
     [[nodiscard]] const std::shared_ptr<detail::FmuBox>& shared() const {
         return greybox::detail::HandleAccess::box(static_cast<const Proxy&>(*this));
     }
@@ -157,19 +157,34 @@ private:
         return box().no_port;
     }
 
-    template <class P>
-    [[nodiscard]] Port<P, detail::FmuBox> typed_port(std::string_view wanted) const {
-        constexpr auto kind = greybox::detail::port_kind<P>;
-        constexpr bool is_input = kind == greybox::detail::PortKind::input;
+    /// As a port handle does it, but with no code for each type of port.
+    void set_input(std::uint32_t number, const Value& value) const {
+        detail::with_active(value, [&]<class T>(const T& typed) {
+            if (greybox::detail::has_nan(typed)) box().fail_at(number, "the host set it to NaN");
+            if (box().driver != nullptr) box().driver->write(box().place, number, &typed);
+            if (!box().has_run) *static_cast<T*>(box().model.value_in(number)) = typed;
+        });
+    }
+
+    [[nodiscard]] std::uint32_t number_of(std::string_view wanted, bool is_input) const {
+        using greybox::detail::PortKind;
         const Variable& found = variable(wanted);
         const std::uint32_t number = port_of(found);
-        if (number == box().no_port || box().ports[number].kind != kind) {
-            const bool could = !is_input && found.causality != Causality::input;
-            box().fail_here(fmt::format("variable '{}' has the causality {}, and is no {}{}",
-                                        found.name, to_string(found.causality),
-                                        is_input ? "input" : "output",
-                                        could ? "; name it in Options::extra_outputs" : ""));
-        }
+        if (number != box().no_port &&
+            box().ports[number].kind == (is_input ? PortKind::input : PortKind::output))
+            return number;
+        const bool could = !is_input && found.causality != Causality::input;
+        box().fail_here(fmt::format("variable '{}' has the causality {}, and is no {}{}",
+                                    found.name, to_string(found.causality),
+                                    is_input ? "input" : "output",
+                                    could ? "; name it in Options::extra_outputs" : ""));
+    }
+
+    template <class P>
+    [[nodiscard]] Port<P, detail::FmuBox> typed_port(std::string_view wanted) const {
+        const Variable& found = variable(wanted);
+        const std::uint32_t number =
+            number_of(wanted, greybox::detail::port_kind<P> == greybox::detail::PortKind::input);
         if (*box().ports[number].type != typeid(P)) {
             box().fail_at(number, fmt::format("it is {} {}, whose port has another type than the "
                                               "one asked for; see fmi::Value",

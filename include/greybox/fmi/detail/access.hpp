@@ -60,15 +60,6 @@ private:
     std::size_t capacity_ = 0;
 };
 
-template <class T>
-auto elements(T& value) {
-    if constexpr (is_array<std::remove_const_t<T>>) {
-        return std::span(value);
-    } else {
-        return std::span<T>(&value, 1);
-    }
-}
-
 class Access {
 public:
     explicit Access(Instance& instance)
@@ -81,8 +72,11 @@ public:
     /// `value` has the variable's type and size. Text and bytes are copied at once.
     template <class T>
     void get(const Variable& variable, T& value) {
-        const auto values = elements(value);
-        using Element = typename decltype(values)::value_type;
+        get_elements(variable, elements(value));
+    }
+
+    template <class Element>
+    void get_elements(const Variable& variable, std::span<Element> values) {
         const std::array reference{variable.value_reference};
         if constexpr (std::is_same_v<Element, Binary>) {
             sizes_.assign(values.size(), 0);
@@ -107,10 +101,8 @@ public:
         }
     }
 
-    template <class T>
-    void set(const Variable& variable, const T& value) {
-        const auto values = elements(value);
-        using Element = typename decltype(values)::value_type;
+    template <class Element>
+    void set_elements(const Variable& variable, std::span<const Element> values) {
         const std::array reference{variable.value_reference};
         if constexpr (std::is_same_v<Element, Binary>) {
             sizes_.clear();
@@ -135,11 +127,11 @@ public:
     }
 
     void get(const Variable& variable, Value& value) {
-        std::visit([&](auto& typed) { get(variable, typed); }, value);
+        with_active(value, [&](auto& typed) { get(variable, typed); });
     }
 
     void set(const Variable& variable, const Value& value) {
-        std::visit([&](const auto& typed) { set(variable, typed); }, value);
+        with_active(value, [&](const auto& typed) { set_elements(variable, elements(typed)); });
     }
 
     Channel<double> reals;

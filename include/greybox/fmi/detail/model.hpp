@@ -70,6 +70,7 @@ public:
 
     [[nodiscard]] const Setup& setup() const { return *setup_; }
     [[nodiscard]] const Ports& bound() const { return ports_; }
+    [[nodiscard]] void* value_in(std::size_t port) { return ports_.value_in(port); }
     [[nodiscard]] bool white() const { return white_; }
     [[nodiscard]] bool feeds_through() const { return feeds_through_; }
     [[nodiscard]] bool started() const { return started_; }

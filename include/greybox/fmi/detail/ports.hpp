@@ -66,6 +66,23 @@ public:
         }
     }
 
+    /// The value in the port with this number, of the port's own type.
+    [[nodiscard]] void* value_in(std::size_t number) {
+        using greybox::detail::PortAccess;
+        if (number < real_inputs.size()) return &PortAccess::value(real_inputs[number].port);
+        number -= real_inputs.size();
+        if (number < real_outputs.size()) return &*real_outputs[number].port;
+        number -= real_outputs.size();
+        void* value = nullptr;
+        const auto find = [&](auto& port) { value = &PortAccess::value(port); };
+        if (number < other_inputs.size()) {
+            with_active(other_inputs[number].port, find);
+        } else {
+            with_active(other_outputs[number - other_inputs.size()].port, find);
+        }
+        return value;
+    }
+
     /// Has `pull` read a real variable too, and gives its place in `reals`.
     std::size_t also_pull(const Variable& variable) {
         output_references_.push_back(variable.value_reference);
@@ -93,16 +110,14 @@ public:
         for (std::size_t i = 0; i < other_inputs.size(); ++i) {
             if (is_discrete(i) != discrete || !(all || changed(i))) continue;
             const Variable& variable = *other_inputs[i].variable;
-            std::visit(
-                [&]<class T>(const Input<T>& port) {
-                    T& last = std::get<T>(sent[i]);
-                    if (elements(*port).size() != elements(last).size()) {
-                        fail("input '{}' has {} elements, but is given {}", variable.name,
-                             elements(last).size(), elements(*port).size());
-                    }
-                    last = *port;
-                },
-                other_inputs[i].port);
+            with_active(other_inputs[i].port, [&]<class T>(const Input<T>& port) {
+                T& last = std::get<T>(sent[i]);
+                if (elements(*port).size() != elements(last).size()) {
+                    fail("input '{}' has {} elements, but is given {}", variable.name,
+                         elements(last).size(), elements(*port).size());
+                }
+                last = *port;
+            });
             about(variable, [&] { access.set(variable, sent[i]); });
         }
     }
@@ -135,9 +150,11 @@ private:
     }
 
     [[nodiscard]] bool changed(std::size_t i) const {
-        return std::visit(
-            [&]<class T>(const Input<T>& port) { return *port != std::get<T>(sent[i]); },
-            other_inputs[i].port);
+        bool differs = false;
+        with_active(other_inputs[i].port, [&]<class T>(const Input<T>& port) {
+            differs = *port != std::get<T>(sent[i]);
+        });
+        return differs;
     }
 
     void add_input(const Variable& variable, const Value& start) {
@@ -147,11 +164,9 @@ private:
             input_values_.push_back(0);
             return;
         }
-        std::visit(
-            [&]<class T>(const T& value) {
-                other_inputs.push_back({AnyInput(std::in_place_type<Input<T>>, value), &variable});
-            },
-            start);
+        with_active(start, [&]<class T>(const T& value) {
+            other_inputs.push_back({AnyInput(std::in_place_type<Input<T>>, value), &variable});
+        });
         sent.push_back(start);
         has_others_ = true;
     }
@@ -162,26 +177,23 @@ private:
             also_pull(variable);
             return;
         }
-        std::visit(
-            [&]<class T>(const T& value) {
-                other_outputs.push_back(
-                    {AnyOutput(std::in_place_type<Output<T>>, value), &variable});
-            },
-            blank);
+        with_active(blank, [&]<class T>(const T& value) {
+            other_outputs.push_back({AnyOutput(std::in_place_type<Output<T>>, value), &variable});
+        });
         has_others_ = true;
     }
 
     template <class Visit>
     [[gnu::noinline]] void visit_others(Visit& visit) {
         for (auto& input : other_inputs)
-            std::visit([&](auto& port) { visit(input.variable->name, port); }, input.port);
+            with_active(input.port, [&](auto& port) { visit(input.variable->name, port); });
         for (auto& output : other_outputs)
-            std::visit([&](auto& port) { visit(output.variable->name, port); }, output.port);
+            with_active(output.port, [&](auto& port) { visit(output.variable->name, port); });
     }
 
     [[gnu::noinline]] void pull_others(Access& access) {
         for (auto& output : other_outputs)
-            std::visit([&](auto& port) { access.get(*output.variable, *port); }, output.port);
+            with_active(output.port, [&](auto& port) { access.get(*output.variable, *port); });
     }
 
     bool has_others_ = false;

@@ -7,6 +7,7 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <string>
 #include <string_view>
 #include <system_error>
@@ -27,6 +28,27 @@ template <class T>
 inline constexpr bool is_array = false;
 template <class T>
 inline constexpr bool is_array<std::vector<T>> = true;
+
+/// Like std::visit with one variant and no result, at a tenth of its compile time.
+template <class Variant, class Use, std::size_t... I>
+void with_active(Variant& variant, Use& use, std::index_sequence<I...> /*alternatives*/) {
+    ((variant.index() == I ? void(use(*std::get_if<I>(&variant))) : void()), ...);
+}
+
+template <class Variant, class Use>
+void with_active(Variant& variant, Use&& use) {
+    with_active(variant, use, std::make_index_sequence<std::variant_size_v<Variant>>{});
+}
+
+/// The elements of an array, or the value as an array of one.
+template <class T>
+auto elements(T& value) {
+    if constexpr (is_array<std::remove_const_t<T>>) {
+        return std::span(value);
+    } else {
+        return std::span<T>(&value, 1);
+    }
+}
 
 /// A value of the variable's type and size, with zeros in it.
 inline Value blank_value(const Variable& variable, std::size_t count) {
@@ -121,30 +143,40 @@ To convert(const From& from) {
     }
 }
 
-/// Puts `from` into `to`, whose type and size stay. One element stands for all of an array.
+inline std::size_t size_of(const Value& value) {
+    std::size_t size = 0;
+    with_active(value, [&](const auto& typed) { size = elements(typed).size(); });
+    return size;
+}
+
+/// Element `i` of `from`, as a To.
+template <class To>
+To element_of(const Value& from, std::size_t i) {
+    To result{};
+    with_active(from, [&](const auto& typed) { result = convert<To>(elements(typed)[i]); });
+    return result;
+}
+
+/// Puts `from` into `to`, whose type and size stay. One element stands for all of an array, and
+/// text may hold an array's numbers with spaces between them.
 inline void assign(Value& to, const Value& from) {
-    const auto into = [&]<class To, class From>(To& target, const From& source) {
-        if constexpr (is_array<To> && is_array<From>) {
-            if (source.size() != target.size() && source.size() != 1) {
-                fail("the array has {} elements, but {} are given", target.size(), source.size());
-            }
-            for (std::size_t i = 0; i < target.size(); ++i)
-                target[i] = convert<typename To::value_type>(source[i % source.size()]);
-        } else if constexpr (is_array<To>) {
-            if constexpr (std::same_as<From, std::string> &&
-                          std::is_arithmetic_v<typename To::value_type>) {
-                assign(to, words_of(source));
-            } else {
-                target.assign(target.size(), convert<typename To::value_type>(source));
-            }
-        } else if constexpr (is_array<From>) {
-            if (source.size() != 1) fail("it is one value, but {} are given", source.size());
-            target = convert<To>(source[0]);
-        } else {
-            target = convert<To>(source);
-        }
-    };
-    std::visit(into, to, from);
+    const bool numbers = std::holds_alternative<std::vector<double>>(to) ||
+                         std::holds_alternative<std::vector<std::int64_t>>(to) ||
+                         std::holds_alternative<std::vector<std::uint64_t>>(to);
+    if (const auto* text = std::get_if<std::string>(&from); text != nullptr && numbers) {
+        assign(to, words_of(*text));
+        return;
+    }
+    const std::size_t given = size_of(from);
+    if (const std::size_t size = size_of(to); given != size && given != 1) {
+        if (size == 1) fail("it is one value, but {} are given", given);
+        fail("the array has {} elements, but {} are given", size, given);
+    }
+    with_active(to, [&](auto& typed) {
+        std::size_t i = 0;
+        for (auto& element : elements(typed))
+            element = element_of<std::remove_reference_t<decltype(element)>>(from, i++ % given);
+    });
 }
 
 }  // namespace greybox::fmi::detail
