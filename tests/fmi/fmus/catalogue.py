@@ -96,9 +96,10 @@ TYPES = Fmu("types", [
 RESOURCE = Fmu("resource", [Variable("y", "output")], resources={"a value.txt": "42.5\n"})
 
 # y is the time. Going past `at` while `armed` is not zero logs, and gives `status`: 1 for Warning,
-# 2 for Discard, 3 for Error and 4 for Fatal.
+# 2 for Discard, 3 for Error and 4 for Fatal. A step longer than `longest` is discarded.
 FAULTY = Fmu("faulty", [*state("y", "0"), Variable("status", "parameter", "3", "Int32"),
-                        Variable("at", "parameter", "0.25"), Variable("armed", "input", "1")])
+                        Variable("at", "parameter", "0.25"), Variable("armed", "input", "1"),
+                        Variable("longest", "parameter", "1e9")])
 
 # It counts its steps in the exported variable test_fmu_counter.
 GLOBAL = Fmu("global", [Variable("count", "output", type="Int32")]).but("stateless", "once")

@@ -3,9 +3,10 @@
 #include <cmath>
 #include <cstdio>
 
-// Every FMU has this symbol, so a loader that shares symbols makes them share the count.
+// Every FMU has this symbol, so a loader that shares symbols makes them share the count. Being
+// inline, it is one of those that g++ marks as unique in the process.
 extern "C" {
-[[gnu::visibility("default")]] int test_fmu_counter = 0;
+[[gnu::visibility("default")]] inline int test_fmu_counter = 0;
 }
 
 namespace fmus {
@@ -65,7 +66,8 @@ bool read_number(Values& s, const std::string& resources) {
 }
 
 Status fault_on_demand(const Values& s, double time) {
-    enum : std::size_t { status = 2, at, armed };
+    enum : std::size_t { status = 2, at, armed, longest };
+    if (time - s.time > s.v[longest]) return discard;
     const bool due = s.v[armed] != 0 && s.time <= s.v[at] && time > s.v[at];
     return due ? static_cast<Status>(static_cast<int>(s.v[status])) : ok;
 }

@@ -11,6 +11,9 @@ namespace {
 constexpr double internal_step = 0.01;
 constexpr double slack = 1e-9;
 
+/// After Fatal an instance may not be freed. This keeps a leak checker from reporting it.
+const Slave* volatile abandoned = nullptr;
+
 }  // namespace
 
 Status Slave::enter_event_mode() {
@@ -40,6 +43,7 @@ Status Slave::fault(double time) {
     const Status status = model_->fault(state_, time);
     if (status == ok) return ok;
     log(status, "demand", "status %d on demand, 100%% at %.2f", status, state_.v[3]);
+    if (status == fatal) abandoned = this;
     if (status >= error) state_.mode = status == error ? failed : dead;
     return status;
 }
@@ -112,7 +116,8 @@ Status Slave::step(double from, double size, bool no_restore, StepResult& result
         while (state_.time + internal_step <= end + slack) integrate(internal_step);
     } else {
         for (; integrate_to_event(end, size); size = end - state_.time) {
-            result.event = state_.event_pending = setup_.event_mode && setup_.early_return;
+            result.event = state_.event_pending =
+                setup_.event_mode && (setup_.early_return || state_.time >= end);
             if (!result.event) model_->update(state_);
             if (state_.time >= end) break;
             if (setup_.early_return || state_.ended) {

@@ -13,6 +13,7 @@
 #include <fmt/ranges.h>
 
 #include <greybox/core/error.hpp>
+#include <greybox/fmi/detail/unique_symbols.hpp>
 
 namespace greybox::fmi::detail {
 
@@ -33,7 +34,9 @@ public:
             fail("it has no binaries/{}/{}.so, which this machine needs; it holds {}",
                  platform(version), identifier, contents(folder));
         }
-        handle_ = dlopen(file.c_str(), RTLD_NOW | RTLD_LOCAL);
+        // A binary with unique symbols is never unloaded elsewhere, so it may not survive that.
+        const int keep = weaken_unique_symbols(file) ? RTLD_NODELETE : 0;
+        handle_ = dlopen(file.c_str(), RTLD_NOW | RTLD_LOCAL | keep);
         if (handle_ == nullptr) fail("its binary cannot be loaded: {}", dlerror());
     }
 
