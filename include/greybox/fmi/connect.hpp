@@ -90,7 +90,7 @@ greybox::detail::Conversion conversion_for(const End& from, const End& to, const
     const Scale scale = real ? scale_of(from, to, wire) : Scale{};
     if (std::same_as<From, To> && scale.factor == 1 && scale.offset == 0) return nullptr;
 
-    return [scale](const void* value, void* result) {
+    return [=](const void* value, void* result) {
         [[maybe_unused]] const From& source = *static_cast<const From*>(value);
         [[maybe_unused]] To& target = *static_cast<To*>(result);
         if constexpr (std::floating_point<From>) {

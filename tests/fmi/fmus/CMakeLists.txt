@@ -9,6 +9,9 @@ set_target_properties(test_fmu_binary PROPERTIES
     LINK_LIBRARIES "" CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON
     UNITY_BUILD ON)
 
+# The two sides of the C interface declare its types apart, so their names differ.
+target_compile_options(test_fmu_binary PRIVATE $<$<CXX_COMPILER_ID:Clang>:-fno-sanitize=function>)
+
 set(folder "${PROJECT_BINARY_DIR}/fmus")
 add_custom_command(OUTPUT "${folder}/packed"
     COMMAND Python3::Interpreter -B "${CMAKE_CURRENT_SOURCE_DIR}/pack.py"

@@ -155,8 +155,12 @@ public:
     /// The standard allows this after Error, and the instance is then sound again.
     void restore(abi::State state) {
         if (worst_ == abi::error) worst_ = abi::ok;
-        complaint_.clear();
-        call(set_state_, state);
+        if (worst_ == abi::ok) complaint_.clear();
+        try {
+            call(set_state_, state);
+        } catch (const Error& error) {
+            fail("model '{}' cannot be rolled back: {}", name_, error.what());
+        }
     }
 
     void release(abi::State state) noexcept {

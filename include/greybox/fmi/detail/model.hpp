@@ -89,6 +89,7 @@ public:
 
     void set_before_start(std::size_t variable, const Value& value) {
         access_->set(setup_->description.variables[variable], value);
+        ports_.pull(*instance_, *access_);  // a cycle starts from these
     }
     void tune(Tuning tuning) { tunings_.push_back(std::move(tuning)); }
 
@@ -242,7 +243,9 @@ private:
         const double seconds = std::min(reached.time - origin_, Step{start_, step.end}.seconds());
         const Time got = start_ + Time::from_seconds(seconds > 0 ? seconds : 0);
         if (reached.how == Reached::How::discarded) {
-            if (white_) return StepResult::reject(got);
+            if (white_ && step.end - step.start > Time::from_ticks(1))
+                return StepResult::reject(got);
+            if (white_) fail("it discards even a step of one tick{}", instance_->said());
             fail(
                 "it discarded the step at {}, and a black box cannot take a step again; shorten "
                 "its step{}",
