@@ -151,6 +151,7 @@ private:
     [[nodiscard]] bool may_set(const Variable& variable) const;
     bool owns(const void* handle);
 
+    Values& current() { return state_; }
     Status fault(double time);
     void integrate(double size);
     bool integrate_to_event(double end, double size);

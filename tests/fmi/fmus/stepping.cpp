@@ -49,7 +49,7 @@ Status Slave::fault(double time) {
 }
 
 void Slave::integrate(double size) {
-    const Values start = state_;
+    const Values start = current();
     std::array<double, 2> sum{};
     constexpr std::array<double, 4> weights{1, 2, 2, 1}, next{0.5, 0.5, 1, 1};
     for (std::size_t stage = 0; stage < 4; ++stage) {
@@ -68,9 +68,9 @@ void Slave::integrate(double size) {
 bool Slave::integrate_to_event(double end, double size) {
     const bool timed = state_.next_event <= end + slack;
     if (state_.next_event < end - slack) size = (end = state_.next_event) - state_.time;
-    const Values start = state_;
+    const Values start = current();
     const auto crosses = [&](double length) {
-        static_cast<Values&>(state_) = start;
+        current() = start;
         integrate(length);
         if (model_->indicators == 0) return false;
         model_->evaluate(state_);
