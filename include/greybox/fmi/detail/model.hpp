@@ -100,6 +100,10 @@ public:
         ports_.visit_all(visit);
     }
 
+    [[nodiscard]] bool all_real() const { return ports_.all_real(); }
+    [[nodiscard]] auto& real_inputs() { return ports_.real_inputs; }
+    [[nodiscard]] auto& real_outputs() { return ports_.real_outputs; }
+
     void start(Time now) {
         started_ = true;
         time_ = start_ = now;

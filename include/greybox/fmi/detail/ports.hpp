@@ -66,6 +66,8 @@ public:
         }
     }
 
+    [[nodiscard]] bool all_real() const { return !has_others_; }
+
     /// The value in the port with this number, of the port's own type.
     [[nodiscard]] void* value_in(std::size_t number) {
         using greybox::detail::PortAccess;

@@ -42,7 +42,7 @@ void make_links(Box& box, Node& node, bool with_history) {
 }
 
 template <AnyBox Box>
-[[gnu::flatten]] inline void latch_inputs(Box& box, const Link* links, Time time) {
+[[gnu::flatten]] inline void latch_each(Box& box, const Link* links, Time time) {
     box.template for_each<PortKind::input>([&]<class T>(Input<T>& port, std::uint32_t i) {
         PortAccess::value(port) = static_cast<const Signal<T>*>(links[i].signal)->at(time);
     });
@@ -53,11 +53,47 @@ template <AnyBox Box>
 }
 
 template <AnyBox Box>
-[[gnu::flatten]] inline void write_outputs(Box& box, const Link* links, std::size_t latest) {
+[[gnu::flatten]] inline void write_each(Box& box, const Link* links, std::size_t latest) {
     box.template for_each<PortKind::output>([&]<class T>(const Output<T>& port, std::uint32_t i) {
         if (has_nan(*port)) throw_nan(i);
         static_cast<Signal<T>*>(links[i].signal)->write(latest, *port);
     });
+}
+
+/// A model whose ports are known only at run time may tell that it has just two lists of real ones,
+/// inputs and then outputs. Those need no visitor.
+template <class Box>
+concept MayBeAllReal = requires(Box& box) {
+    { box.model.all_real() } -> std::same_as<bool>;
+};
+
+template <AnyBox Box>
+[[gnu::always_inline]] inline void latch_inputs(Box& box, const Link* links, Time time) {
+    if constexpr (MayBeAllReal<Box>) {
+        if (box.model.all_real()) [[likely]] {
+            for (auto& input : box.model.real_inputs()) {
+                PortAccess::value(input.port) =
+                    static_cast<const Signal<double>*>(links++->signal)->at(time);
+            }
+            return;
+        }
+    }
+    latch_each(box, links, time);
+}
+
+template <AnyBox Box>
+[[gnu::always_inline]] inline void write_outputs(Box& box, const Link* links, std::size_t latest) {
+    if constexpr (MayBeAllReal<Box>) {
+        if (box.model.all_real()) [[likely]] {
+            const Link* link = links + box.model.real_inputs().size();
+            for (const auto& output : box.model.real_outputs()) {
+                if (has_nan(*output.port)) throw_nan(static_cast<std::uint32_t>(link - links));
+                static_cast<Signal<double>*>(link++->signal)->write(latest, *output.port);
+            }
+            return;
+        }
+    }
+    write_each(box, links, latest);
 }
 
 template <AnyBox Box>
