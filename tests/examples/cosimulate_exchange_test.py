@@ -63,6 +63,36 @@ class Exchange(Case):
                 self.assertAlmostEqual(self.column("time")[-1], end)
                 self.assert_follows("count", lambda t: min(math.floor(t / 0.3 + 1e-9), 5), 0)
 
+    def test_a_time_event_on_the_grid_shows_in_its_own_row(self):
+        for box in ("", "--black-box"):
+            summary = self.simulate("stair2", f"--interface me --set period=0.1 --step 0.1 {box}")
+            self.assertEqual(self.column("count"), list(range(10)))
+            self.assertEqual(summary["steps"], 9)
+            # The event at 3 * 0.1 is past this stop time, which the FMU would not allow.
+            self.simulate("stair2", f"--interface me --set period=0.1 --stop 0.3 {box}")
+
+    def test_an_input_that_jumps(self):
+        self.write("in.csv", "time,u\n0,0\n1,0\n1,1\n")
+        for method in METHODS:
+            self.simulate("lag3", f"--input in.csv --stop 2 --method {method}")
+            self.assert_follows("y", lambda t: 1 - math.exp(-max(t - 1, 0)), 1e-5)
+
+    def test_discard_shortens_an_adaptive_step(self):
+        for version, method in itertools.product((2, 3), METHODS):
+            with self.subTest(version=version, method=method):
+                status, _, err = self.finish(self.launch(
+                    f"faulty{version}", f"--set armed=0 --set longest=0.02 --stop 1 --step 0.5 "
+                    f"--method {method} --output", self.output))
+                if method == "rk4":
+                    self.assertEqual(status, 1)
+                    self.assertIn("Discard", err)
+                else:
+                    self.assertEqual(status, 0, err)
+                    self.assert_close(self.column("y"), [0, 0.5, 1])
+        status, _, err = self.finish(self.launch("faulty3", "--interface me --set status=2"))
+        self.assertEqual(status, 1)
+        self.assertIn("Discard: status 2 on demand", err.splitlines()[-1])
+
     def test_an_fmu_that_ends_the_run_at_its_start(self):
         for version in (2, 3):
             self.assertEqual(self.simulate(f"stair{version}", "--interface me --set last=0"),

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstddef>
 #include <functional>
+#include <limits>
 #include <memory>
 #include <optional>
 #include <variant>
@@ -29,6 +30,8 @@ public:
           v2_(instance.version() == 2),
           white_(setup.white),
           completes_(setup.capabilities.needs_completed_step),
+          retries_(method != Method::rk4),
+          stop_(setup.stop().value_or(std::numeric_limits<double>::infinity())),
           fresh_(make_solver(method, setup.tolerance.value_or(1e-6))),
           now_{fresh_} {
         std::size_t states = setup.description.continuous_states;
@@ -37,7 +40,7 @@ public:
             instance.call_once<abi::v3::GetCount>("GetNumberOfContinuousStates", &states);
             instance.call_once<abi::v3::GetCount>("GetNumberOfEventIndicators", &indicators);
         }
-        now_.x = trial_ = Vector::Zero(static_cast<Eigen::Index>(states));
+        now_.x = now_.scales = trial_ = Vector::Zero(static_cast<Eigen::Index>(states));
         now_.indicators = indicators_ = Vector::Zero(static_cast<Eigen::Index>(indicators));
     }
 
@@ -57,7 +60,11 @@ public:
         // A new input may have moved an indicator across zero.
         if (crossed() && !handle_event()) return {Reached::How::ended, start};
         while (now_.time < to) {
-            const double target = std::min(to, now_.next_event.value_or(to));
+            // A time event that rounding has put a hair after the step, as 3 * 0.1 is after 0.3,
+            // belongs to it.
+            const double next = now_.next_event.value_or(to);
+            const bool due = (next - to) * Time::ticks_per_second < 0.5 && next <= stop_;
+            const double target = due ? next : to;
             const Finding found = target > now_.time ? integrate(target) : Finding{};
             if (found.terminate) return {Reached::How::ended, now_.time};
             if (!found.event && !(now_.next_event && *now_.next_event <= now_.time)) continue;
@@ -83,13 +90,14 @@ private:
     using Solver = std::variant<Integrator<Vector, DormandPrince>, Integrator<Vector, Rk4>,
                                 Integrator<Vector, Rosenbrock<>>>;
 
-    /// Gives the states at a time within an integrator's step.
+    /// Gives the scaled states at a time within an integrator's step.
     using Dense = std::function<void(double, Vector&)>;
 
     struct Memory {
         Solver solver;
         double time = 0;
         Vector x{};
+        Vector scales{};  // the integrator works on x / scales
         Vector indicators{};
         std::optional<double> next_event{};
         double last_event = 0;
@@ -131,14 +139,30 @@ private:
         return false;
     }
 
+    /// Discard gives NaN, at which an adaptive method tries a shorter step.
+    void evaluate(double time, const Vector& scaled, Vector& slope) {
+        const auto accepts = [this](auto& entry, auto... arguments) {
+            if (retries_) return instance_->try_call(entry, arguments...) != abi::discard;
+            instance_->call(entry, arguments...);
+            return true;
+        };
+        trial_ = scaled.cwiseProduct(now_.scales);
+        slope.resize(scaled.size());
+        if (accepts(set_time_, time) && accepts(set_states_, trial_.data(), count(trial_)) &&
+            accepts(get_derivatives_, slope.data(), count(slope))) {
+            slope.array() /= now_.scales.array();
+        } else {
+            slope.setConstant(std::numeric_limits<double>::quiet_NaN());
+            discarded_ = true;
+        }
+    }
+
     /// Goes to `target` or to an event before it, and leaves the FMU there.
     Finding integrate(double target) {
         if (now_.x.size() == 0) return complete(target, [](double /*time*/, Vector& /*x*/) {});
         // Rounding, and Rosenbrock's difference in time, must not take it past a time event.
         const auto slope = [&](double time, const Vector& x, Vector& dx) {
-            put(std::clamp(time, now_.time, target), x);
-            dx.resize(x.size());
-            instance_->call(get_derivatives_, dx.data(), count(dx));
+            evaluate(std::clamp(time, now_.time, target), x, dx);
         };
         const auto watch = [&](const auto& segment) {
             // Rounding may leave the last step a hair short of the target.
@@ -148,23 +172,28 @@ private:
                          [&segment](double time, Vector& x) { segment(time, x); });
             if (found.event || found.terminate) throw found;
         };
-        path_ = now_.x;
+        path_ = now_.x.cwiseQuotient(now_.scales);
+        discarded_ = false;
         try {
             std::visit(
                 [&](auto& solver) { solver.advance(slope, path_, now_.time, target, watch); },
                 now_.solver);
         } catch (const Finding& found) {
             return found;
+        } catch (const Error& error) {
+            if (!discarded_) throw;
+            fail("{}; in this step the FMU has returned Discard{}", error.what(),
+                 instance_->said());
         }
-        return now_.time < target ? complete(
-                                        target, [this](double /*time*/, Vector& x) { x = path_; })
-                                  : Finding{};
+        if (now_.time >= target) return {};
+        return complete(target, [this](double /*time*/, Vector& x) { x = path_; });
     }
 
     /// Accepts an integrator's step up to `end`, or up to just past the first crossing in it.
     Finding complete(double end, const Dense& dense) {
         const auto crossed_at = [&](double time) {
             dense(time, trial_);
+            trial_.array() *= now_.scales.array();
             put(time, trial_);
             return crossed();
         };
@@ -211,7 +240,13 @@ private:
         const Update update = instance_->settle();
         if (update.terminate) return false;
         instance_->call(enter_continuous_time_);
-        if (now_.x.size() > 0) instance_->call(get_states_, now_.x.data(), count(now_.x));
+        if (now_.x.size() > 0) {
+            instance_->call(get_states_, now_.x.data(), count(now_.x));
+            instance_->call(get_nominals_, now_.scales.data(), count(now_.x));
+            // Powers of two scale without rounding.
+            for (double& scale : now_.scales)
+                scale = std::isnormal(scale) ? std::ldexp(1.0, std::ilogb(scale)) : 1;
+        }
         if (indicators_.size() > 0)
             instance_->call(get_indicators_, now_.indicators.data(), count(indicators_));
         now_.next_event = update.next_time;
@@ -223,6 +258,9 @@ private:
     bool v2_;
     bool white_;
     bool completes_;
+    bool retries_;
+    bool discarded_ = false;
+    double stop_;
     Solver fresh_;
     Memory now_;
     Vector path_, trial_, indicators_;
@@ -230,6 +268,7 @@ private:
     Entry<abi::SetTime> set_time_{"SetTime"};
     Entry<abi::SetStates> set_states_{"SetContinuousStates"};
     Entry<abi::GetStates> get_states_{"GetContinuousStates"};
+    Entry<abi::GetStates> get_nominals_{"GetNominalsOfContinuousStates"};
     Entry<abi::GetStates> get_derivatives_{v2_ ? "GetDerivatives"
                                                : "GetContinuousStateDerivatives"};
     Entry<abi::GetStates> get_indicators_{"GetEventIndicators"};
