@@ -114,6 +114,19 @@ const Target* find_target(const std::vector<Target>& targets, const std::string&
     return alike.size() == 1 ? alike.front() : nullptr;
 }
 
+/// The one called `time`, or else the first.
+std::size_t time_column(const gb::Table& table, const std::vector<Target>& targets) {
+    for (std::size_t column = 0; column < table.columns(); ++column) {
+        const std::string name = split_heading(table, column).name;
+        if (equal_ignoring_case(name, "time") && (column == 0 || !find_target(targets, name)))
+            return column;
+    }
+    if (find_target(targets, table.names()[0]) != nullptr)
+        fail("{}: the first column must be the time, but is '{}'", table.source(),
+             table.names()[0]);
+    return 0;
+}
+
 bool is_real(const fmi::Variable& variable) {
     return variable.type == fmi::Type::float32 || variable.type == fmi::Type::float64;
 }
@@ -190,15 +203,13 @@ InputTable::InputTable(const std::filesystem::path& file, std::vector<Input> inp
     if (names.size() < 2 || std::ranges::all_of(names, &std::string::empty))
         fail("{}: the table needs a header, with the time and then inputs' names", table.source());
 
-    // Data frames are often saved with an unnamed index in front.
-    const std::size_t first =
-        names[0].empty() && equal_ignoring_case(split_heading(table, 1).name, "time") ? 1 : 0;
     const std::vector<Target> targets = targets_of(inputs_);
-    if (!equal_ignoring_case(names[first], "time") && find_target(targets, names[first]) != nullptr)
-        fail("{}: the first column must be the time, but is '{}'", table.source(), names[first]);
-    const std::vector<gb::Time> times = read_times(table, first, start);
+    const std::size_t clock = time_column(table, targets);
+    const std::vector<gb::Time> times = read_times(table, clock, start);
 
-    for (std::size_t column = first + 1; column < names.size(); ++column) {
+    // Data frames are often saved with an unnamed index in front.
+    for (std::size_t column = names[0].empty() ? 1 : 0; column < names.size(); ++column) {
+        if (column == clock) continue;
         Heading heading{names[column], table.units()[column]};
         if (find_target(targets, heading.name) == nullptr) heading = split_heading(table, column);
         const Target* target = find_target(targets, heading.name);

@@ -197,6 +197,7 @@ class Inputs(Case):
     def test_tables_as_people_save_them(self):
         for table, encoding in [("Test 4\r\n\r\nTime;U\r\n0;0,5\r\n0,2;1,5\r\n", "utf-16"),
                                 (",time,u\n0,0,0.5\n1,0.2,1.5\n", "utf-8-sig"),
+                                ("u,time(s)\n0.5,0\n1.5,0.2\n", "utf-8"),
                                 ("t [ms]\tu (cm)\n0\t0.05\n200\t0.15\n", "utf-8"),
                                 ("time,u\ns,m\n0,0.0005\n0.2,0.0015\n", "utf-8")]:
             with self.subTest(table):
