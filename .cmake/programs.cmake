@@ -2,6 +2,8 @@
 
 option(GREYBOX_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 
+option(GREYBOX_QUICK "Barely optimise the examples and benchmarks, to test them sooner" OFF)
+
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
@@ -22,6 +24,9 @@ endif()
 # Sets this folder's optimisation, unless a build type does. Sanitized code is left unoptimised,
 # since it would take several times as long to compile.
 function(greybox_optimise)
+    if(GREYBOX_QUICK)
+        list(TRANSFORM ARGN REPLACE "^-O2$" -Og)
+    endif()
     if(NOT CMAKE_BUILD_TYPE AND NOT GREYBOX_SANITIZE)
         add_compile_options(${ARGN})
     endif()

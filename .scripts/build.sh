@@ -94,7 +94,7 @@ configure_tests() {
     if [[ -n ${GREYBOX_SHARED_DIR:-} ]]; then
         shared=("-DGREYBOX_SHARED_DIR=$(realpath -m -- "$GREYBOX_SHARED_DIR")")
     fi
-    configure "$@" "${shared[@]}"
+    configure "$@" -DGREYBOX_QUICK=ON "${shared[@]}"
 }
 
 # run_ctest CTEST_ARGUMENT...: without the lock's descriptor, which a stray child would keep.

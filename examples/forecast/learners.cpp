@@ -1,3 +1,4 @@
+// options: -O2
 #include "learners.hpp"
 
 #include <greybox/learn/all_learners.hpp>

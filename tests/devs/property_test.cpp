@@ -12,6 +12,7 @@
 
 #include "built_model.hpp"
 #include "support/catch.hpp"
+#include "support/sanitizer.hpp"
 #include "textbook.hpp"
 
 using namespace random_model;
@@ -115,7 +116,7 @@ TEST_CASE("random nested models agree with the textbook simulator, however they 
     const bool classic = GENERATE(false, true);
     int small = 0, large = 0, twins = 0;
     std::array<int, 4> kinds{};
-    for (Value seed = 0; seed < 1000; ++seed) {
+    for (Value seed = 0; seed < support::cases(1000); ++seed) {
         CAPTURE(classic, seed);
         const Case given(seed, {.self_links = !classic});
         Marks expected_marks, marks;
@@ -139,11 +140,11 @@ TEST_CASE("random nested models agree with the textbook simulator, however they 
             for (const Mark& mark : of_atomic) ++kinds[mark[1]];
         }
     }
-    // The models cover what they are meant to: a scanned agenda and a tree, and every transition.
-    CHECK(small > 100);
-    CHECK(large > 50);
-    CHECK(twins > 300);
-    CHECK(kinds[1] > 10'000);
-    CHECK(kinds[2] > 10'000);
-    CHECK((classic ? kinds[3] == 0 : kinds[3] > 5'000));
+    // The models cover what they are meant to: a scanned agenda and a wheel, and every transition.
+    CHECK(small > support::cases(100));
+    CHECK(large > support::cases(50));
+    CHECK(twins > support::cases(300));
+    CHECK(kinds[1] > support::cases(10'000));
+    CHECK(kinds[2] > support::cases(10'000));
+    CHECK((classic ? kinds[3] == 0 : kinds[3] > support::cases(5'000)));
 }

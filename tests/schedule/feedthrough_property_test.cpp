@@ -4,6 +4,7 @@
 #include <variant>
 
 #include <support/catch.hpp>
+#include <support/sanitizer.hpp>
 
 #include "harness.hpp"
 #include "reference.hpp"
@@ -42,7 +43,7 @@ struct DirectProxies {
 }  // namespace
 
 TEST_CASE("exact gives the defined result on random systems with direct feedthrough") {
-    for (std::uint64_t seed = 0; seed < 300; ++seed) {
+    for (std::uint64_t seed = 0; seed < support::cases(300); ++seed) {
         CAPTURE(seed);
         System system = with_feedthrough(any_system(seed), seed);
         for (Member& member : system.members) {

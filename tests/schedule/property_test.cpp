@@ -3,6 +3,7 @@
 #include <cstdint>
 
 #include <support/catch.hpp>
+#include <support/sanitizer.hpp>
 
 #include "harness.hpp"
 #include "reference.hpp"
@@ -20,7 +21,7 @@ Result run(const System& system, const Manner& manner) {
 TEST_CASE("exact gives the defined result on random systems, however it is run") {
     gb::Statistics near;
     gb::Statistics far;
-    for (std::uint64_t seed = 0; seed < 1000; ++seed) {
+    for (std::uint64_t seed = 0; seed < support::cases(1000); ++seed) {
         CAPTURE(seed);
         const System system = any_system(seed);
         const auto observed = Reference(system).run();
@@ -36,14 +37,14 @@ TEST_CASE("exact gives the defined result on random systems, however it is run")
         }
     }
     // The systems must have put rollback and revocation to work.
-    CHECK(near.rollbacks > 10000);
-    CHECK(near.revoked_events > 1000);
+    CHECK(near.rollbacks > support::cases(10000));
+    CHECK(near.revoked_events > support::cases(1000));
     CHECK(far.rollbacks > near.rollbacks);
     CHECK(far.revoked_events > near.revoked_events);
 }
 
 TEST_CASE("conservative is exact where all connections are sampled, and takes no checkpoint") {
-    for (std::uint64_t seed = 0; seed < 200; ++seed) {
+    for (std::uint64_t seed = 0; seed < support::cases(200); ++seed) {
         CAPTURE(seed);
         System system = any_system(seed, false);
         const Result result = run(system, {{.strategy = gb::Strategy::conservative}, true});
@@ -59,7 +60,7 @@ TEST_CASE("conservative is exact where all connections are sampled, and takes no
 }
 
 TEST_CASE("the inexact strategies end, run each stretch once, and report each late event") {
-    for (std::uint64_t seed = 0; seed < 300; ++seed) {
+    for (std::uint64_t seed = 0; seed < support::cases(300); ++seed) {
         for (const auto strategy : {gb::Strategy::paper, gb::Strategy::conservative}) {
             CAPTURE(seed, strategy);
             std::uint64_t reported = 0;
@@ -76,7 +77,7 @@ TEST_CASE("the inexact strategies end, run each stretch once, and report each la
 }
 
 TEST_CASE("paper is exact where there are white boxes only") {
-    for (std::uint64_t seed = 0; seed < 200; ++seed) {
+    for (std::uint64_t seed = 0; seed < support::cases(200); ++seed) {
         CAPTURE(seed);
         System system = any_system(seed);
         for (Member& member : system.members) {

@@ -13,6 +13,7 @@
 #include <greybox/stepping/markov.hpp>
 #include <greybox/stepping/predictive.hpp>
 #include <support/catch.hpp>
+#include <support/sanitizer.hpp>
 
 #include "tests/schedule/harness.hpp"
 #include "tests/schedule/reference.hpp"
@@ -148,7 +149,7 @@ System controlled_system(std::uint64_t seed) {
 
 TEMPLATE_TEST_CASE("exact gives the defined result with a step control", "", ByBisection, ByMarkov,
                    ByPrediction) {
-    for (std::uint64_t seed = 0; seed < 1000; ++seed) {
+    for (std::uint64_t seed = 0; seed < support::cases(1000); ++seed) {
         CAPTURE(seed);
         const System system = controlled_system(seed);
         const auto observed = Reference<Controlled<TestType>>(system).run();

@@ -16,4 +16,10 @@ inline constexpr bool address_sanitizer = true;
 inline constexpr bool address_sanitizer = false;
 #endif
 
+/// How many random cases a property test takes. Sanitized code is ten times slower, and the other
+/// build runs them all.
+constexpr unsigned cases(unsigned all) {
+    return address_sanitizer ? all / 10 : all;
+}
+
 }  // namespace support

@@ -84,9 +84,10 @@ private:
         batch_.clear();
         wheel_->hand_out(batch_, std::min(longest, wheel_->size() / 32 + 1));
         for (const Appointment& appointment : batch_) {
-            const auto* model = static_cast<const char*>(atoms_[appointment.atom].model);
-            __builtin_prefetch(model);
-            __builtin_prefetch(model + 64);
+            // As a number, because the second line may lie beyond the model.
+            const auto model = reinterpret_cast<std::uintptr_t>(atoms_[appointment.atom].model);
+            __builtin_prefetch(reinterpret_cast<const void*>(model));
+            __builtin_prefetch(reinterpret_cast<const void*>(model + 64));
         }
         batch_.push_back(none);
         front_ = batch_.data();
