@@ -10,7 +10,8 @@
 
 #include "models.hpp"
 
-namespace console_test {
+using namespace console_test;
+
 namespace {
 
 using Eigen::Vector2d;
@@ -86,4 +87,3 @@ TEST_CASE("an ODE coupled to a black box follows its closed form") {
 }
 
 }  // namespace
-}  // namespace console_test

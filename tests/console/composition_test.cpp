@@ -10,7 +10,8 @@
 
 #include "models.hpp"
 
-namespace console_test {
+using namespace console_test;
+
 namespace {
 
 using support::contains;
@@ -199,4 +200,3 @@ TEST_CASE("a failure names the model, the port and the time") {
 }
 
 }  // namespace
-}  // namespace console_test

@@ -10,7 +10,8 @@
 
 #include "models.hpp"
 
-namespace console_test {
+using namespace console_test;
+
 namespace {
 
 using support::contains;
@@ -282,4 +283,3 @@ TEST_CASE("an observer may set the state that it observes") {
 }
 
 }  // namespace
-}  // namespace console_test

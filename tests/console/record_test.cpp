@@ -11,7 +11,8 @@
 
 #include "models.hpp"
 
-namespace console_test {
+using namespace console_test;
+
 namespace {
 
 using support::contains;
@@ -123,4 +124,3 @@ TEST_CASE("a pause in a paced wait neither jumps ahead nor adds a row") {
 }
 
 }  // namespace
-}  // namespace console_test

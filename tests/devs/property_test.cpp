@@ -114,8 +114,8 @@ std::optional<Result> run_flat(const Case& given, bool classic) {
 
 TEST_CASE("random nested models agree with the textbook simulator, however they are run") {
     const bool classic = GENERATE(false, true);
-    int small = 0, large = 0, twins = 0;
-    std::array<int, 4> kinds{};
+    unsigned small = 0, large = 0, twins = 0;
+    std::array<unsigned, 4> kinds{};
     for (Value seed = 0; seed < support::cases(1000); ++seed) {
         CAPTURE(classic, seed);
         const Case given(seed, {.self_links = !classic});
@@ -131,11 +131,11 @@ TEST_CASE("random nested models agree with the textbook simulator, however they 
         }
         if (const auto flat = run_flat(given, classic)) {
             REQUIRE(*flat == expected);
-            twins += seed % 4 != 0 ? 1 : 0;
+            twins += seed % 4 != 0 ? 1U : 0U;
         }
 
-        small += marks.size() <= 4 ? 1 : 0;
-        large += marks.size() > 20 ? 1 : 0;
+        small += marks.size() <= 4 ? 1U : 0U;
+        large += marks.size() > 20 ? 1U : 0U;
         for (const auto& of_atomic : marks) {
             for (const Mark& mark : of_atomic) ++kinds[mark[1]];
         }

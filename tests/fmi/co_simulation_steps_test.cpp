@@ -8,7 +8,8 @@
 
 #include "co_simulation_bench.hpp"
 
-namespace co_simulation {
+using namespace co_simulation;
+
 namespace {
 
 using namespace std::chrono_literals;
@@ -293,4 +294,3 @@ TEST_CASE("Crossings of an FMU that moves in whole internal steps are found to w
 }
 
 }  // namespace
-}  // namespace co_simulation

@@ -12,7 +12,8 @@
 
 #include "co_simulation_bench.hpp"
 
-namespace co_simulation {
+using namespace co_simulation;
+
 namespace {
 
 using namespace std::chrono_literals;
@@ -258,4 +259,3 @@ TEST_CASE("What cannot be run is refused with what it holds") {
 }
 
 }  // namespace
-}  // namespace co_simulation

@@ -10,7 +10,8 @@
 #include "checks.hpp"
 #include "support/allocations.hpp"
 
-namespace rig {
+using namespace rig;
+
 namespace {
 
 using std::numbers::pi;
@@ -198,4 +199,3 @@ TEST_CASE("bad terms are refused") {
 }
 
 }  // namespace
-}  // namespace rig

@@ -8,7 +8,8 @@
 
 #include "checks.hpp"
 
-namespace rig {
+using namespace rig;
+
 namespace {
 
 using std::numbers::pi;
@@ -335,4 +336,3 @@ TEST_CASE("a black box reports a miss and its size, and a white box repairs it")
 }
 
 }  // namespace
-}  // namespace rig
