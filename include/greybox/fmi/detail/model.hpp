@@ -175,7 +175,7 @@ public:
             state.handle.reset(handle);
         }
         motion_->save(state.motion);
-        state.reals = ports_.reals;
+        if (is_watched()) state.reals = ports_.reals;
         if (!ports_.sent.empty()) state.sent = ports_.sent;
         if (!tunings_.empty() || !state.tunings.empty()) state.tunings = tunings_;
         state.time = time_;
@@ -185,7 +185,7 @@ public:
     void restore(const State& state) {
         instance_->restore(state.handle.get());
         motion_->restore(state.motion.get());
-        ports_.reals = state.reals;
+        if (is_watched()) ports_.reals = state.reals;
         ports_.sent = state.sent;
         tunings_ = state.tunings;
         time_ = state.time;
@@ -198,6 +198,11 @@ public:
 private:
     [[nodiscard]] double own_time(Time time) const {
         return origin_ + Step{start_, time}.seconds();
+    }
+
+    /// The outputs are saved with the ports, so only watches read `reals` after a restore.
+    [[nodiscard]] bool is_watched() const {
+        return ports_.reals.size() > ports_.real_outputs.size();
     }
 
     void end_now() { last_start_ = time_ - Time::from_ticks(1); }
