@@ -38,28 +38,15 @@ public:
 
     /// True if it belongs before one that was already read.
     bool insert(const Delivery& delivery) {
-        ++delivery.message->holders;
         const std::size_t read = first_unread();
-        std::size_t i = items_.size();
-        items_.push_back(delivery);
-        for (; i > 0 && before(delivery, items_[i - 1]); --i) items_[i] = items_[i - 1];
-        items_[i] = delivery;
-        if (i < read) return true;
+        if (place(delivery, 0) < read) return true;
         ++unread_;
         return false;
     }
 
     /// For a model that cannot go back: never before one that was read.
     void insert_unread(const Delivery& delivery) {
-        ++delivery.message->holders;
-        const std::size_t read = first_unread();
-        items_.push_back(delivery);
-        Delivery* slot = &items_.back();
-        for (const Delivery* first = items_.data() + read;
-             slot != first && before(delivery, slot[-1]); --slot) {
-            *slot = slot[-1];
-            slot[-1] = delivery;
-        }
+        place(delivery, first_unread());
         ++unread_;
     }
 
@@ -105,6 +92,16 @@ private:
     }
 
     [[nodiscard]] std::size_t first_unread() const { return items_.size() - unread_; }
+
+    /// Puts it in order, but not before index `lowest`, and gives its index.
+    std::size_t place(const Delivery& delivery, std::size_t lowest) {
+        ++delivery.message->holders;
+        std::size_t i = items_.size();
+        items_.push_back(delivery);
+        for (; i > lowest && before(delivery, items_[i - 1]); --i) items_[i] = items_[i - 1];
+        items_[i] = delivery;
+        return i;
+    }
 
     void drop(std::size_t count) {
         for (std::size_t i = 0; i < count; ++i) Outlet::release(items_[i].message);

@@ -170,7 +170,6 @@ struct Node {
     bool has_history =
         false;  // more than one action can be undone, and its signals keep their past
     bool fixed_step = false;
-    bool bold = false;      // it runs ahead with no way back, and may get events late
     bool listener = false;  // it is no model, and only collects events for an observer
     Time step_start;        // of a black box's latest step
 

@@ -68,14 +68,15 @@ inline void apply_strategy(const Options& options, Nodes nodes, Timeline& timeli
         node.irregular = history;
         node.revocable = node.white && options.strategy != Strategy::conservative &&
                          ((history && !node.feeds_through) || node.locates);
-        node.bold = options.strategy == Strategy::conservative ||
-                    (options.strategy == Strategy::paper && !node.white);
+        // It runs ahead with no way back, and may get events late.
+        const bool bold = options.strategy == Strategy::conservative ||
+                          (options.strategy == Strategy::paper && !node.white);
         // Feedthrough is never undone, so it waits with the black boxes.
         node.lag = node.revocable && !node.feeds_through ? Time{} : timeline.distance;
         const auto ticks = static_cast<std::uint64_t>(node.info->period.time().ticks());
         node.opening_mask =
             phase::step_start - static_cast<std::uint64_t>(std::bit_width(ticks)) * phase::round;
-        if (node.bold) {
+        if (bold) {
             node.free_until = &timeline.horizon;
         } else {
             const bool unsafe = (node.revocable ? exposed : interruptible)[node.place];
