@@ -86,6 +86,18 @@ protected:
             fail("{}: {} is {}, but must be finite and above zero", name_, option, value);
     }
 
+    /// The settings that the Bayesian learners share.
+    template <class Options>
+        requires requires(const Options& options) { options.noise_shape; }
+    void require_bayesian(const Options& options) const {
+        require_at_least("max_iterations", options.max_iterations, 1);
+        require_at_least("tolerance", options.tolerance, 0);
+        require_positive("noise_shape", options.noise_shape);
+        require_positive("noise_rate", options.noise_rate);
+        require_positive("weight_shape", options.weight_shape);
+        require_positive("weight_rate", options.weight_rate);
+    }
+
 private:
     std::string_view name_;
     Plane plane_;

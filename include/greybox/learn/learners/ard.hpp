@@ -39,12 +39,7 @@ public:
     Ard() : Model(name) {}
 
     explicit Ard(const ArdOptions& options) : Model(name), options_(options) {
-        require_at_least("max_iterations", options.max_iterations, 1);
-        require_at_least("tolerance", options.tolerance, 0);
-        require_positive("noise_shape", options.noise_shape);
-        require_positive("noise_rate", options.noise_rate);
-        require_positive("weight_shape", options.weight_shape);
-        require_positive("weight_rate", options.weight_rate);
+        require_bayesian(options);
         require_positive("max_precision", options.max_precision);
     }
 
