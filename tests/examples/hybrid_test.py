@@ -1,22 +1,12 @@
 """The thermostat example agrees with the closed form."""
 
 import math
-import os
-import subprocess
 import unittest
-from pathlib import Path
 
+from example import Example
 
-def run(*arguments):
-    program = Path(os.environ["GREYBOX_EXAMPLES"]) / "hybrid"
-    return subprocess.run([program, *map(str, arguments)], capture_output=True, text=True)
-
-
-def summary(*arguments):
-    result = run(*arguments)
-    assert result.returncode == 0, result.stderr
-    lines = (line.split(": ") for line in result.stdout.splitlines())
-    return {name: float(value) for name, value in lines}
+EXAMPLE = Example("hybrid")
+run, summary = EXAMPLE.run, EXAMPLE.summary
 
 
 def closed_form(delay, stop):

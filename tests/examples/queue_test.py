@@ -1,21 +1,11 @@
 """The M/M/1 example agrees with queueing theory."""
 
-import os
-import subprocess
 import unittest
-from pathlib import Path
 
+from example import Example
 
-def run(*arguments):
-    program = Path(os.environ["GREYBOX_EXAMPLES"]) / "queue"
-    return subprocess.run([program, *map(str, arguments)], capture_output=True, text=True)
-
-
-def summary(*arguments):
-    result = run(*arguments)
-    assert result.returncode == 0, result.stderr
-    lines = (line.split(": ") for line in result.stdout.splitlines())
-    return {name: float(value) for name, value in lines}
+EXAMPLE = Example("queue")
+run, summary = EXAMPLE.run, EXAMPLE.summary
 
 
 class Queue(unittest.TestCase):
