@@ -26,10 +26,12 @@ USES: dict[str, list[str]] = {
     "devs": ["proxy"],
     "learn": ["core", "io"],
     "entity": ["devs", "learn"],
-    "layer": ["proxy"],
+    "remote": ["proxy"],
+    "layer": ["remote"],
+    "traffic": ["layer"],
 }
 # These may include every folder above, and no other folder includes them.
-ADAPTERS = {"fmi", "nats", "sumo"}
+ADAPTERS = {"fmi", "json", "nats", "sumo"}
 # Stands for the folder of a header directly in the library, to which the same applies.
 UMBRELLA = ""
 

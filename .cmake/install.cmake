@@ -13,6 +13,7 @@ install(TARGETS greybox EXPORT greybox-targets INCLUDES DESTINATION "${CMAKE_INS
 install(EXPORT greybox-targets NAMESPACE greybox:: DESTINATION "${package_dir}")
 install(FILES "${PROJECT_BINARY_DIR}/greybox-config.cmake"
               "${PROJECT_BINARY_DIR}/greybox-config-version.cmake"
-              "${CMAKE_CURRENT_LIST_DIR}/greybox-fmi.cmake"
+              "${CMAKE_CURRENT_LIST_DIR}/greybox-adapters.cmake"
+              "${CMAKE_CURRENT_LIST_DIR}/greybox-adapters.txt"
         DESTINATION "${package_dir}")
 install(FILES LICENSE DESTINATION "${CMAKE_INSTALL_DOCDIR}")

@@ -69,7 +69,7 @@ configure() {
     # CMake's cache does not survive a move of the checkout, and would keep an old compiler.
     local settings="$root $build_dir ${CXX:-} ${CXXFLAGS:-} $*"
     # Nor would CMake notice optional libraries that were installed since.
-    settings+=" $(missing_packages "${fmi_packages[@]}" | xargs)"
+    settings+=" $(missing_packages "$(adapter_packages '[a-z]+')" | xargs)"
     [[ $(cat "$build_dir/settings" 2>/dev/null) != "$settings" ]] || return 0
     rm -f -- "$build_dir/settings"
     cmake --fresh --log-level=NOTICE -G Ninja -S "$root" -B "$build_dir" "$@" >&2 ||

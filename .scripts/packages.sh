@@ -4,17 +4,20 @@
 # What could not be installed. The build is tried anyway, since it may be there by other means.
 not_installed=()
 
-fmi_packages=(libzip-dev libpugixml-dev)
+# adapter_packages PATTERN: what the optional targets whose names match it need.
+adapter_packages() {
+    sed -nE "s/^($1) .* //p" "${BASH_SOURCE[0]%/*}/../.cmake/greybox-adapters.txt"
+}
 
-# uses_fmi PATH...: whether these sources, or the project's files that they reach, include part of
-# greybox/fmi/.
-uses_fmi() {
+# included_folders PATH...: the folders of greybox/ that these sources, or the project's files that
+# they reach, include.
+included_folders() {
     local top=${BASH_SOURCE[0]%/*}/.. files file name base i
     local -A seen=()
     mapfile -t files < <(find "$@" -name '*.[ch]pp' 2>/dev/null)
     for ((i = 0; i < ${#files[@]}; i++)); do
         while read -r name; do
-            [[ $name != greybox/fmi/* ]] || return 0
+            [[ ! $name =~ ^greybox/([a-z]+)/ ]] || echo "${BASH_REMATCH[1]}"
             for base in "${files[i]%/*}" "$top" "$top/tests"; do
                 [[ -f $base/$name ]] || continue
                 file=$(realpath -- "$base/$name")
@@ -24,7 +27,6 @@ uses_fmi() {
         done < <(sed -nE -e 's,^#include [<"]([^>"]+\.hpp).*,\1,p' \
                          -e '\,^// shares: ,{s,^// shares: +,,; s, +,\n,g; p}' "${files[i]}")
     done
-    return 1
 }
 
 # declared_packages PATH...: what the sources in these files and folders ask for.
@@ -32,7 +34,7 @@ declared_packages() {
     local search=(grep -rsh --include='*.cpp' --include='*.hpp' --include='*.py')
     { "${search[@]}" -E '^(//|#) packages: ' "$@" || true; } | cut -d: -f2- | tr -s ' \r' '\n'
     if "${search[@]}" -q '^#include <CLI/' "$@"; then echo libcli11-dev; fi
-    if uses_fmi "$@"; then printf '%s\n' "${fmi_packages[@]}"; fi
+    adapter_packages "$(included_folders "$@" | sort -u | paste -sd'|')"
 }
 
 missing_packages() {

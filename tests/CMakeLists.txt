@@ -27,6 +27,7 @@ list(TRANSFORM headers REPLACE ".+" "#include <\\0>\n")
 string(JOIN "" includes ${headers})
 file(CONFIGURE OUTPUT all_headers.cpp CONTENT "${includes}")
 add_library(all_headers OBJECT EXCLUDE_FROM_ALL "${CMAKE_CURRENT_BINARY_DIR}/all_headers.cpp")
+greybox_infer_adapters(all_headers "${CMAKE_CURRENT_BINARY_DIR}/all_headers.cpp")
 
 set(environment
     "GREYBOX_SHARED_DIR=${GREYBOX_SHARED_DIR}"

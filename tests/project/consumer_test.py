@@ -1,8 +1,11 @@
 """Another CMake project can use greybox in each of the three ways."""
 
+import re
 import unittest
 
 from scratch import ROOT, ScratchTest
+
+# packages: libzip-dev libpugixml-dev nlohmann-json3-dev libnats-dev sumo
 
 # A user has none of these.
 WITHOUT_TEST_TOOLS = [
@@ -34,20 +37,30 @@ class ConsumerTest(ScratchTest):
         self.assertEqual(self.consume("find_package", "-DGREYBOX_TICKS_PER_SECOND=10"),
                          "1.5 s is 15 ticks\n")
 
-    def test_only_the_component_fmi_needs_its_libraries(self) -> None:
+    def test_only_a_component_that_is_asked_for_needs_its_libraries(self) -> None:
         self.write("user/CMakeLists.txt", """
             cmake_minimum_required(VERSION 3.25)
             project(user LANGUAGES CXX)
             find_package(greybox REQUIRED ${PARTS})
-            if(TARGET greybox::fmi)
-                message(STATUS "has fmi")
-            endif()
+            foreach(name fmi json nats sumo)
+                if(TARGET greybox::${name})
+                    message(STATUS "has ${name}")
+                endif()
+            endforeach()
         """)
         configure = ["cmake", "-GNinja", "-S", "user", "-B", "build", self.install()]
-        self.assertIn("has fmi", self.call(*configure, "-DPARTS=fmi").stdout)
-        self.assertIn("needs libzip",
-                      self.call(*configure, "-DGREYBOX_ZIP_LIBRARY=", status=1).stderr)
-        self.assertNotIn("has fmi", self.call(*configure, "-DPARTS=").stdout)
+        for name, variable, lack in [
+            ("fmi", "ZIP_LIBRARY", "libzip"),
+            ("json", "NLOHMANN_JSON_INCLUDE_DIR", "nlohmann/json.hpp"),
+            ("nats", "NATS_LIBRARY", "libnats"),
+            ("sumo", "SUMO_INCLUDE_DIR", "libsumocpp"),
+        ]:
+            said = self.call(*configure, f"-DPARTS={name}").stdout
+            self.assertEqual(re.findall(r"-- has (\w+)", said), [name])
+            self.assertIn(f"needs {lack}",
+                          self.call(*configure, f"-DGREYBOX_{variable}=", status=1).stderr)
+        self.assertNotIn("-- has", self.call(*configure, "-DPARTS=").stdout)
+        self.assertIn("no component 'fmu'", self.call(*configure, "-DPARTS=fmu", status=1).stderr)
 
     def test_add_subdirectory(self) -> None:
         self.assertEqual(self.consume("add_subdirectory"), "1.5 s is 1500000000 ticks\n")

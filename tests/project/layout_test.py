@@ -22,6 +22,8 @@ class LayoutTest(ScratchTest):
             ("core/detail/a.hpp", '"../b.hpp"'),
             ("entity/a.hpp", "<greybox/io/b.hpp>"),
             ("console/a.hpp", "<greybox/core/detail/b.hpp>"),
+            ("traffic/a.hpp", "<greybox/remote/b.hpp>"),
+            ("json/a.hpp", "<greybox/layer/b.hpp>"),
             ("fmi/a.hpp", "<greybox/console/b.hpp>"),
             ("greybox.hpp", "<greybox/console/b.hpp>"),
         ]:
@@ -37,6 +39,8 @@ class LayoutTest(ScratchTest):
             ("core/a.hpp", '"../../../tests/b.hpp"'),
             ("console/a.hpp", "<greybox/devs/b.hpp>"),
             ("console/a.hpp", "<greybox/greybox.hpp>"),
+            ("remote/a.hpp", "<greybox/layer/b.hpp>"),
+            ("layer/a.hpp", "<greybox/json/b.hpp>"),
             ("sumo/a.hpp", "<greybox/nats/b.hpp>"),
             ("greybox.hpp", "<greybox/fmi/b.hpp>"),
         ]:

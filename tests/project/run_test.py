@@ -60,17 +60,24 @@ class RunTest(ScratchTest):
         log = (self.folder / "apt.log").read_text()
         self.assertRegex(log, r"update\n.* --no-install-recommends absent-a\n$")
 
-    def test_only_an_example_that_reaches_fmi_gets_its_libraries(self) -> None:
+    def test_only_an_example_that_reaches_an_adapter_gets_its_libraries(self) -> None:
         self.pretend("id", "echo 0")
-        self.pretend("dpkg-query", 'case "$3" in libzip-dev) exit 1 ;; *) echo ii ;; esac')
-        self.write("checkout/include/greybox/fmi/some.hpp", "#include <zip.h>\n")
-        self.write("checkout/examples/support/near.hpp", "#include <greybox/fmi/some.hpp>\n")
-        self.write("checkout/examples/packed.cpp",
-                   '#include "support/near.hpp"\nint main() { return !zip_libzip_version(); }\n')
+        self.pretend("dpkg-query", 'case "$3" in *zip*|*json*|*nats*|sumo) ;; *) echo ii ;; esac')
         self.example()
         self.assertFalse((self.folder / "apt.log").exists())
-        self.example("packed")
-        self.assertIn("libzip-dev", (self.folder / "apt.log").read_text())
+        for name, header, call, package in [
+            ("fmi", "zip.h", "zip_libzip_version()", "libzip-dev"),
+            ("json", "nlohmann/json_fwd.hpp", "NLOHMANN_JSON_VERSION_MAJOR", "nlohmann-json3-dev"),
+            ("nats", "nats/nats.h", "nats_GetVersion()", "libnats-dev"),
+            ("sumo", "libsumo/libsumo.h", "libsumo::Simulation::getVersion().first", "sumo"),
+        ]:
+            self.write(f"checkout/include/greybox/{name}/a.hpp", f"#include <{header}>\n")
+            self.write(f"checkout/examples/support/{name}.hpp",
+                       f"#include <greybox/{name}/a.hpp>\n")
+            self.write(f"checkout/examples/{name}.cpp",
+                       f'#include "support/{name}.hpp"\nint main() {{ return !{call}; }}\n')
+            self.example(name)
+            self.assertRegex((self.folder / "apt.log").read_text(), f"recommends {package}\n$")
 
     def test_it_says_what_it_cannot_install(self) -> None:
         self.pretend("id", "echo 1000")
