@@ -83,6 +83,8 @@ public:
     [[nodiscard]] Time stop_time() const { return scheduler_.options().stop_time; }
     [[nodiscard]] Time time() const override { return scheduler_.now(); }
 
+    [[nodiscard]] bool host_has_turn() const override { return !driving_ || showing_; }
+
     [[nodiscard]] Status status() const {
         return status_ == Status::ready && paused_.load() ? Status::paused : status_;
     }

@@ -78,6 +78,7 @@ struct BoxBase {
     Driver* driver = nullptr;
     std::uint32_t place = 0;
     bool fixed_step = false;
+    bool waits = false;  // its steps are never run ahead of other models
     bool has_run = false;
     Time left_at;  // the time of its console when that was destroyed
 

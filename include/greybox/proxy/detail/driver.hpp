@@ -24,6 +24,9 @@ public:
     virtual void run_until(Time time) = 0;
     [[nodiscard]] virtual Time time() const = 0;
 
+    /// False while a model acts.
+    [[nodiscard]] virtual bool host_has_turn() const = 0;
+
     virtual const void* read(std::uint32_t place, std::uint32_t port) = 0;
 
     /// Sets a sampled input, or sends to an event input.

@@ -76,7 +76,9 @@ inline void apply_strategy(const Options& options, Nodes nodes, Timeline& timeli
         const auto ticks = static_cast<std::uint64_t>(node.info->period.time().ticks());
         node.opening_mask =
             phase::step_start - static_cast<std::uint64_t>(std::bit_width(ticks)) * phase::round;
-        if (bold) {
+        if (node.info->waits) {
+            node.free_until = &before_all;
+        } else if (bold) {
             node.free_until = &timeline.horizon;
         } else {
             const bool unsafe = (node.revocable ? exposed : interruptible)[node.place];
