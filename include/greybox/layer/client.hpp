@@ -153,11 +153,10 @@ private:
         group_->exchange.require_turn();
     }
 
-    template <class Operation, class... Arguments>
-    typename Operation::Result make(const Arguments&... arguments) const {
-        static_assert(own<typename Operation::Element>, "greybox: this belongs to another layer");
-        return detail::Call<Operation, typename Operation::Arguments>::make(*group_, only_,
-                                                                            arguments...);
+    template <class O, class... Given>
+    typename O::Result make(const Given&... given) const {
+        static_assert(own<typename O::Element>, "greybox: this belongs to another layer");
+        return detail::Call<O, typename O::Arguments>::make(*group_, only_, given...);
     }
 
     [[nodiscard]] bool asked(const detail::Member* member) const {
