@@ -64,6 +64,7 @@ struct Edge {
     double speed = 0;
     std::vector<std::string> vehicle_ids{};
     std::vector<Vehicle> last_vehicles{};
+    std::vector<std::int32_t> closed_lanes{};
 
     struct Id : layer::Primitive<&Edge::id, "edgeID"> {};
     struct Length : layer::Primitive<&Edge::length, "length", layer::gettable, "m"> {};
@@ -73,13 +74,15 @@ struct Edge {
     struct VehicleIds : layer::Primitive<&Edge::vehicle_ids, "vehicleIDs", detail::shown> {};
     struct LastVehicles : layer::Primitive<&Edge::last_vehicles, "lastVehicles", detail::shown, "",
                                            "The hindmost of each lane that has any."> {};
+    struct ClosedLanes : layer::Primitive<&Edge::closed_lanes, "closedLanes", detail::shown> {};
     struct OpenLane : layer::Method<Edge, "openLane", void(std::int32_t)> {};
     struct CloseLane : layer::Method<Edge, "closeLane", void(std::int32_t),
                                      "The last open lane of an edge cannot be closed."> {};
 
     using About =
         layer::Compound<Micro, "edge", detail::shown | layer::persistent | layer::reference, Id,
-                        Length, Lanes, Speed, VehicleIds, LastVehicles, OpenLane, CloseLane>;
+                        Length, Lanes, Speed, VehicleIds, LastVehicles, ClosedLanes, OpenLane,
+                        CloseLane>;
 
     friend bool operator==(const Edge&, const Edge&) = default;
 };
