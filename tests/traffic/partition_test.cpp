@@ -128,6 +128,25 @@ TEST_CASE("Partitions and region changes alter no bit, and nobody collides") {
     CHECK((drive(4, true) == whole));
 }
 
+TEST_CASE("Vehicles that meet at a merge come apart, alike in any partitions") {
+    const RoadMap map(
+        {{.id = "left", .from = {0, 60, 0}, .to = {80, 0, 0}, .successors = {"trunk"}},
+         {.id = "right", .from = {0, -60, 0}, .to = {80, 0, 0}, .successors = {"trunk"}},
+         {.id = "trunk", .from = {80, 0, 0}, .to = {2000, 0, 0}}});
+    const auto drive = [&](std::size_t parts) {
+        Rig rig(map, parts);
+        for (int i = 0; i < 10; ++i) {
+            rig.road.add(rig.vehicle(std::to_string(9 - i), i < 5 ? 0 : 1, 20 * (i % 5), 10));
+        }
+        rig.run(60);
+        return rig.road.all<Vehicle>();
+    };
+    const std::vector<Vehicle> whole = drive(1);
+    CHECK(whole.size() == 10);
+    CHECK(least_spacing(map, whole) >= 7.5);
+    CHECK((drive(3) == whole));
+}
+
 TEST_CASE("A follower brakes in time for a leader two borders ahead") {
     const RoadMap plain = RoadMap::straight(3, 300, 1, 30);
     std::vector<Road> edges(plain.edges().begin(), plain.edges().end());

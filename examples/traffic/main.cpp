@@ -1,0 +1,57 @@
+// A road split among instances of one layer. Vehicles pass between them as tuples.
+// options: -O0
+#include <cstdint>
+#include <optional>
+
+#include <greybox/console/console.hpp>
+#include <greybox/io/csv_writer.hpp>
+#include <greybox/layer/bus.hpp>
+
+#include "../support/program.hpp"
+#include "arguments.hpp"
+#include "controller.hpp"
+#include "partition.hpp"
+
+namespace gb = greybox;
+using gb::traffic::Micro;
+using gb::traffic::Vehicle;
+using namespace std::chrono_literals;
+
+static void simulate(const motorway::Arguments& arguments) {
+    const gb::layer::Bus bus;
+    gb::Console console{bus};
+    for (std::size_t i = 0; i < arguments.partitions; ++i) {
+        motorway::make_partition(arguments, i, [&](auto name, auto simulator, auto region) {
+            console.add(bus.instance(name, std::move(simulator), region, motorway::step));
+        });
+    }
+
+    const auto road = bus.client<Micro>();
+    motorway::Controller controller{road, motorway::road_map().ids(0, motorway::edge_count)};
+    console.every(motorway::step, [&](gb::Time now) { controller(now); });
+
+    std::optional<gb::CsvWriter> file;
+    if (arguments.output) {
+        file = gb::CsvWriter(*arguments.output, {"time", "id", "edge", "lane", "position_edge",
+                                                 "speed", "acceleration", "x", "y"});
+        console.every(motorway::step, [&](gb::Time now) {
+            for (const Vehicle& car : road.all<Vehicle>()) {
+                file->row(now, car.id, car.edge, car.lane, car.position_edge, car.speed,
+                          car.acceleration, car.position[0], car.position[1]);
+            }
+        });
+    }
+    console.run_until(10min);
+    if (file) file->close();
+
+    std::int64_t arrived = 0;
+    for (const auto& name : road.instances()) arrived += road.of(name).get<Micro::Arrived>();
+    fmt::print("vehicles_in: {}\nvehicles_out: {}\nvehicles_on_road: {}\nhandovers: {}\n",
+               controller.admitted(), arrived, road.ids<Vehicle>().size(), bus.handovers());
+}
+
+int main(int argc, char** argv) {
+    return support::run_program("traffic", [&] {
+        if (const auto arguments = motorway::parse_arguments(argc, argv)) simulate(*arguments);
+    });
+}
