@@ -1,6 +1,7 @@
 # How the project's own tests, examples and benchmarks are built. None of it reaches a user.
 
-option(GREYBOX_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+set(GREYBOX_SANITIZE OFF CACHE STRING
+    "ON for AddressSanitizer and UndefinedBehaviorSanitizer, or thread for ThreadSanitizer")
 
 option(GREYBOX_QUICK "Barely optimise the examples and benchmarks, to test them sooner" OFF)
 
@@ -15,7 +16,10 @@ include_directories("${PROJECT_SOURCE_DIR}")
 find_package(Threads REQUIRED)
 link_libraries(greybox::greybox Threads::Threads)
 
-if(GREYBOX_SANITIZE)
+if(GREYBOX_SANITIZE STREQUAL "thread")
+    add_compile_options(-fsanitize=thread -g1)
+    add_link_options(-fsanitize=thread)
+elseif(GREYBOX_SANITIZE)
     add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -g1)
     add_compile_definitions(_GLIBCXX_ASSERTIONS)
     add_link_options(-fsanitize=address,undefined)
@@ -82,8 +86,12 @@ function(greybox_apply_declared target)
         target_link_libraries(${target} PRIVATE ${libraries})
         greybox_declared(options "${source}" options)
         if(options)
-            set_source_files_properties("${source}" PROPERTIES
-                COMPILE_OPTIONS "${options}" SKIP_PRECOMPILE_HEADERS ON)
+            set_source_files_properties("${source}" PROPERTIES COMPILE_OPTIONS "${options}")
+            # A header that g++ precompiled with -Og serves the higher levels too.
+            if(NOT options MATCHES "^-O[123]$" OR NOT CMAKE_CXX_COMPILER_ID STREQUAL "GNU"
+               OR CMAKE_BUILD_TYPE OR GREYBOX_SANITIZE)
+                set_source_files_properties("${source}" PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
+            endif()
         endif()
     endforeach()
 endfunction()

@@ -4,6 +4,7 @@
 
 root=$(CDPATH='' cd -- "$(dirname -- "${BASH_SOURCE[0]}")/.." && pwd -P)
 jobs=${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}
+toolchain=(g++ cmake ninja-build libeigen3-dev libfmt-dev)
 
 # shellcheck source=.scripts/packages.sh
 source "$root/.scripts/packages.sh"
@@ -18,7 +19,7 @@ fail() {
 install_for() {
     local declared
     mapfile -t declared < <(declared_packages "$@")
-    install_packages g++ cmake ninja-build libeigen3-dev libfmt-dev "${declared[@]}"
+    install_packages "${toolchain[@]}" "${declared[@]}"
 }
 
 # program_names FOLDER: the names of its NAME.cpp and NAME/*.cpp.

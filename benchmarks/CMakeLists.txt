@@ -5,4 +5,5 @@ greybox_programs(names benchmark)
 
 foreach(name IN LISTS names)
     add_test(NAME benchmarks/${name} COMMAND benchmark_${name} --small)
+    set_tests_properties(benchmarks/${name} PROPERTIES COST 30)
 endforeach()

@@ -18,7 +18,8 @@ greybox_optimise($<$<CXX_COMPILER_ID:GNU>:-Og>)
 file(CONFIGURE OUTPUT precompiled.cpp CONTENT "")
 add_library(test_precompiled OBJECT "${CMAKE_CURRENT_BINARY_DIR}/precompiled.cpp")
 target_precompile_headers(test_precompiled PRIVATE
-    support/catch.hpp <Eigen/Core> <fmt/format.h> <chrono> <filesystem> <fstream> <functional>)
+    support/catch.hpp <Eigen/Core> <fmt/format.h> <chrono> <condition_variable> <deque> <filesystem>
+    <fstream> <functional> <map> <mutex> <set> <span> <thread> <unordered_set> <variant>)
 
 # Lets clang-tidy see the headers that no test includes.
 file(GLOB_RECURSE headers CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}/include"
@@ -43,6 +44,26 @@ function(greybox_test source)
     add_test(NAME ${name} COMMAND ${ARGN} COMMAND_EXPAND_LISTS)
     set_tests_properties(${name} PROPERTIES
         SKIP_RETURN_CODE 77 TIMEOUT 600 ENVIRONMENT "${environment}")
+    # The long ones start first, so that none is left to run alone at the end.
+    greybox_declared(options "${source}" options)
+    if(options OR name MATCHES "^project/")
+        set_tests_properties(${name} PROPERTIES COST 60)
+    endif()
+endfunction()
+
+# The files that match `pattern`. Under ThreadSanitizer, only those that ask for it.
+function(greybox_test_files result pattern)
+    file(GLOB files CONFIGURE_DEPENDS ${pattern})
+    if(GREYBOX_SANITIZE STREQUAL "thread")
+        set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${files})
+        foreach(file IN LISTS files)
+            greybox_declared(sanitizers "${file}" sanitizer)
+            if(NOT "thread" IN_LIST sanitizers)
+                list(REMOVE_ITEM files "${file}")
+            endif()
+        endforeach()
+    endif()
+    set(${result} "${files}" PARENT_SCOPE)
 endfunction()
 
 # Most of a test's compile time goes into the library's headers, so the test files of a folder that
@@ -77,9 +98,12 @@ file(GLOB folders CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" */*_t
 list(TRANSFORM folders REPLACE "/.*" "")
 list(REMOVE_DUPLICATES folders)
 foreach(folder IN LISTS folders)
-    file(GLOB sources CONFIGURE_DEPENDS ${folder}/*_test.cpp)
+    greybox_test_files(sources ${folder}/*_test.cpp)
+    if(NOT sources)
+        continue()
+    endif()
     file(GLOB others CONFIGURE_DEPENDS ${folder}/*.cpp)
-    list(REMOVE_ITEM others ${sources})
+    list(FILTER others EXCLUDE REGEX "_test\\.cpp$")
     greybox_bundle(bundles ${folder} ${sources})
     greybox_executable(${folder}_test ${bundles} ${others})
     target_link_libraries(${folder}_test PRIVATE test_main)
@@ -90,7 +114,7 @@ foreach(folder IN LISTS folders)
     endforeach()
 endforeach()
 
-file(GLOB sources CONFIGURE_DEPENDS */compile_fail/*.cpp)
+greybox_test_files(sources */compile_fail/*.cpp)
 foreach(source IN LISTS sources)
     greybox_test("${source}"
         Python3::Interpreter "${CMAKE_CURRENT_SOURCE_DIR}/support/expect_error.py" "${source}"
@@ -98,7 +122,7 @@ foreach(source IN LISTS sources)
         "-I$<JOIN:$<TARGET_PROPERTY:all_headers,INCLUDE_DIRECTORIES>,$<SEMICOLON>-I>")
 endforeach()
 
-file(GLOB sources CONFIGURE_DEPENDS */*_test.py)
+greybox_test_files(sources */*_test.py)
 if(NOT "examples" IN_LIST GREYBOX_PARTS)
     list(FILTER sources EXCLUDE REGEX "/examples/[^/]*$")
 endif()

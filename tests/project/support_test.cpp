@@ -1,3 +1,5 @@
+// sanitizer: thread
+
 #include <memory>
 #include <string>
 

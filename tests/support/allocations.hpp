@@ -1,7 +1,7 @@
 #pragma once
 
 // Counts the heap use of the whole program that includes it. Eigen calls malloc directly, so the
-// count is taken there and not in operator new. It needs glibc or AddressSanitizer.
+// count is taken there and not in operator new. It needs glibc or a sanitizer.
 
 #include <malloc.h>
 
@@ -25,16 +25,20 @@ inline std::atomic<std::size_t> count{0};
 inline std::atomic<std::int64_t> live{0};
 inline std::atomic<std::int64_t> peak{0};
 
+// Any stronger order would synchronise all threads that allocate, and so hide their races.
+inline constexpr auto order = std::memory_order_relaxed;
+
 inline void gain(std::size_t bytes) {
-    ++count;
-    const std::int64_t now = live += static_cast<std::int64_t>(bytes);
-    std::int64_t before = peak;
-    while (now > before && !peak.compare_exchange_weak(before, now)) {
+    const auto size = static_cast<std::int64_t>(bytes);
+    count.fetch_add(1, order);
+    const std::int64_t now = live.fetch_add(size, order) + size;
+    std::int64_t before = peak.load(order);
+    while (now > before && !peak.compare_exchange_weak(before, now, order)) {
     }
 }
 
 inline void lose(std::size_t bytes) {
-    live -= static_cast<std::int64_t>(bytes);
+    live.fetch_sub(static_cast<std::int64_t>(bytes), order);
 }
 
 }  // namespace heap
@@ -60,9 +64,9 @@ inline void reset_peak_bytes() {
 
 }  // namespace support
 
-#ifdef GREYBOX_SUPPORT_ASAN
+#if defined(GREYBOX_SUPPORT_ASAN) || defined(GREYBOX_SUPPORT_TSAN)
 
-// AddressSanitizer must keep its own malloc, and offers hooks. g++ ships no header for them.
+// A sanitizer must keep its own malloc, and offers hooks. g++ ships no header for them.
 extern "C" {
 std::size_t __sanitizer_get_allocated_size(const volatile void*);
 int __sanitizer_install_malloc_and_free_hooks(void (*)(const volatile void*, std::size_t),
