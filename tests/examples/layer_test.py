@@ -22,7 +22,8 @@ needs_shared = unittest.skipUnless(SHARED.is_dir(), f"{SHARED} is missing")
 
 NAMES = [
     "class", "Class", "class_", "2nd", "a.b", "a b", "About", "Value", "Owner", "Id", "kind",
-    "name", "std", "layer", "errno", "linux", "e_o_f", "__x", "größe", "名前", "*/ /*", "a\"b'",
+    "name", "std", "layer", "errno", "linux", "e_o_f", "e_l2_h_l_t",
+    "__x", "größe", "名前", "*/ /*", "a\"b'",
     "back\\", "two\nlines", "??/", "a|b\\|c", "<script>alert(1)</script>", "[x](y) ![x](y)",
     "`a` *b* _c_ ~~d~~ &amp;", "www.example.org http://example.org", "{} %s", "car", "wheel"]
 TYPES = [

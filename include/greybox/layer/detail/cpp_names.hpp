@@ -3,6 +3,7 @@
 // C++ identifiers for the names of a definition, which may be any text. Types begin with a capital
 // and all else does not, so the two never meet.
 
+#include <algorithm>
 #include <cstddef>
 #include <set>
 #include <string>
@@ -70,7 +71,7 @@ inline bool is_reserved(const std::string& word) {
         "sched_priority st_atime st_ctime st_mtime stderr stdin stdout unix "
         "greybox layer std About Inputs Layer Owner Value Wrapper ";
     const bool like_macro = word.size() > 2 && is_upper(word[0]) && !is_lower(word[1]) &&
-                            is_upper(word[2]);  // EOF, PRId64
+                            (is_upper(word[2]) || std::ranges::none_of(word, is_lower));
     return like_macro || word.starts_with("si_") || word.starts_with("sigev_") ||
            words.find(' ' + word + ' ') != std::string_view::npos;
 }

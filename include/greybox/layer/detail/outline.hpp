@@ -133,18 +133,22 @@ private:
             refuse(where + "name",
                    fmt::format("{} is also {}; rename one", shown(name), first->second));
         };
-        const auto take_primitive = [&](const Definition::Primitive& p, const std::string& where) {
-            take(p.name, where);
-            check_type(p.type, where + "type");
+        const auto listed = [&](std::size_t i) {
+            return fmt::format("{}primitives[{}].", scope.where, i);
         };
         const Definition::Compound& compound = *scope.compound;
-        if (scope.depth > 0) take_primitive(compound.key, scope.where + "key.");
-        for (std::size_t i = 0; i < compound.primitives.size(); ++i) {
-            take_primitive(compound.primitives[i],
-                           fmt::format("{}primitives[{}].", scope.where, i));
+        const std::vector<Definition::Primitive>& primitives = compound.primitives;
+        if (scope.depth > 0) {
+            take(compound.key.name, scope.where + "key.");
+            check_type(compound.key.type, scope.where + "key.type");
         }
-        for (const std::size_t i : scope.children)
+        for (std::size_t i = 0; i < primitives.size(); ++i) take(primitives[i].name, listed(i));
+        for (const std::size_t i : scope.children) {
             take(scopes_[i].compound->name, scopes_[i].where);
+        }
+        for (std::size_t i = 0; i < primitives.size(); ++i) {
+            check_type(primitives[i].type, listed(i) + "type");
+        }
 
         taken.clear();  // No topic of an attribute is that of a method.
         const std::vector<std::string> own = whole_topics(scope.path, compound);
