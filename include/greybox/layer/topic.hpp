@@ -1,7 +1,6 @@
 #pragma once
 
-// A topic is a list of tokens with dots between them. In a pattern, the token `*` stands for any
-// one token, and a last token `>` for one or more.
+// The topics of a bus. remote/topic.hpp says what a topic and a pattern are.
 
 #include <charconv>
 #include <cstddef>
@@ -9,37 +8,17 @@
 #include <string_view>
 
 #include <greybox/core/error.hpp>
+#include <greybox/remote/topic.hpp>
 
 namespace greybox::layer {
 namespace detail {
 
-inline void append_escaped(std::string& topic, std::string_view text) {
-    if (text.empty()) topic += '%';
-    for (const char c : text) {
-        if ((c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9') ||
-            c == '_' || c == '-') {
-            topic += c;
-            continue;
-        }
-        constexpr std::string_view digits = "0123456789ABCDEF";
-        const auto byte = static_cast<unsigned char>(c);
-        topic += '%';
-        topic += digits[byte / 16U];
-        topic += digits[byte % 16U];
-    }
-}
+using remote::detail::append_escaped;
+using remote::detail::next_token;
 
 inline void append_token(std::string& topic, std::string_view text) {
     topic += '.';
     append_escaped(topic, text);
-}
-
-/// Takes the first token off `rest`.
-inline std::string_view next_token(std::string_view& rest) {
-    const std::size_t dot = rest.find('.');
-    const std::string_view token = rest.substr(0, dot);
-    rest.remove_prefix(dot == std::string_view::npos ? rest.size() : dot + 1);
-    return token;
 }
 
 /// Whether the pattern can match a topic that begins with the tokens of `prefix`.
@@ -55,13 +34,8 @@ inline bool may_match(std::string_view pattern, std::string_view prefix) {
 
 }  // namespace detail
 
-/// Any text as one token. A byte other than an ASCII letter, a digit, `_` or `-` becomes `%XX`, and
-/// the empty text becomes `%`.
-[[nodiscard]] inline std::string escape(std::string_view text) {
-    std::string token;
-    detail::append_escaped(token, text);
-    return token;
-}
+using remote::escape;
+using remote::matches;
 
 /// The text that `escape` made this token of.
 [[nodiscard]] inline std::string unescape(std::string_view token) {
@@ -79,16 +53,6 @@ inline bool may_match(std::string_view pattern, std::string_view prefix) {
                               right);
     }
     return text;
-}
-
-[[nodiscard]] inline bool matches(std::string_view pattern, std::string_view topic) {
-    while (!topic.empty()) {
-        const std::string_view wanted = detail::next_token(pattern);
-        if (wanted == ">") return true;
-        const std::string_view token = detail::next_token(topic);
-        if (wanted != "*" && wanted != token) return false;
-    }
-    return pattern.empty();
 }
 
 namespace detail {
