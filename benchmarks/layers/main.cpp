@@ -12,6 +12,7 @@
 #include "relay.hpp"
 #include "road.hpp"
 #include "sumo.hpp"
+#include "tests/sumo/leaks.hpp"
 
 namespace {
 

@@ -10,11 +10,11 @@
 #include <filesystem>
 #include <memory>
 #include <string>
-#include <system_error>
 #include <utility>
 #include <vector>
 
 #include <greybox/sumo/detail/engine.hpp>
+#include <greybox/sumo/detail/user_file.hpp>
 #include <greybox/sumo/options.hpp>
 
 namespace greybox::sumo {
@@ -39,8 +39,8 @@ public:
 
     /// From a .sumocfg, or from a network (.net.xml or .net.xml.gz).
     explicit Simulator(const std::filesystem::path& file, const Options& options = {})
-        : engine_(std::make_unique<detail::Engine>(fmt::format("'{}'", file.string()),
-                                                   arguments_for(file), options, nullptr)) {}
+        : engine_(std::make_unique<detail::Engine>(
+              detail::describe(file), detail::arguments_for(file), options, nullptr)) {}
 
     void start(Time now) { engine_->now = now; }
     void step(Step step, layer::Outbox<Layer>& outbox) { engine_->step(step, outbox); }
@@ -241,26 +241,14 @@ public:
     }
 
     void call(Edge::OpenLane /*tag*/, Id id, std::int32_t lane) {
-        detail::Network::open(network().edge(id), lane);
+        network().open(network().edge(id), lane);
     }
 
     void call(Edge::CloseLane /*tag*/, Id id, std::int32_t lane) {
-        detail::Network::close(network().edge(id), lane);
+        network().close(network().edge(id), lane);
     }
 
 private:
-    static std::vector<std::string> arguments_for(const std::filesystem::path& file) {
-        std::error_code error;
-        if (!std::filesystem::is_regular_file(file, error)) {
-            detail::fail("there is no file '{}'; SUMO needs a .sumocfg or a .net.xml",
-                         file.string());
-        }
-        std::string extension = file.extension();
-        for (char& c : extension) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
-        return {extension.ends_with("cfg") ? "--configuration-file" : "--net-file",
-                std::filesystem::absolute(file)};
-    }
-
     static void require_finite(const char* what, double value) {
         if (!std::isfinite(value)) detail::fail("the {} must be finite, not {}", what, value);
     }

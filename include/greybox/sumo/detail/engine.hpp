@@ -40,7 +40,7 @@ public:
         for (const std::string& place : region.places()) static_cast<void>(network.edge(place));
         for (Edge& edge : network.edges()) {
             const bool before = std::exchange(edge.own, region.contains(edge.id));
-            if (!before || !edge.own) Network::copy_closures(edge, {});
+            if (!before || !edge.own) network.copy_closures(edge, {});
         }
         for (const std::string& id : Sumo::getIDList()) send_if_outside(id, outbox);
         reach_ = -1;
@@ -59,7 +59,11 @@ public:
         const std::int64_t count = substeps(step);
         const PlainLocale locale;
         for (Edge* edge : watched_)
-            Network::copy_closures(*edge, std::exchange(closures[edge->id], {}));
+            network.copy_closures(*edge, std::exchange(closures[edge->id], {}));
+        if (network.take_change()) {
+            // A driver would learn of it only on the next edge.
+            for (const std::string& id : Sumo::getIDList()) Sumo::updateBestLanes(id);
+        }
         place_ghosts();
         for (std::int64_t i = 0; i < count; ++i) substep();
         for (const std::string& id : ghosts_) fleet.remove(id);

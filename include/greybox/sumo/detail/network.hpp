@@ -147,15 +147,16 @@ public:
         return found;
     }
 
-    static void open(Edge& edge, std::int32_t index) {
+    void open(Edge& edge, std::int32_t index) {
         if (!edge.lane(index).closed) return;
         Lane& lane = edge.lanes[static_cast<std::size_t>(index)];
         libsumo::Lane::setDisallowed(lane.names.front(), lane.barred);
         lane.closed = false;
+        changed_ = true;
     }
 
     /// SUMO's step throws if a vehicle's route has no open lane, so every way must stay open.
-    static void close(Edge& edge, std::int32_t index) {
+    void close(Edge& edge, std::int32_t index) {
         if (edge.lane(index).closed) return;
         Lane& lane = edge.lanes[static_cast<std::size_t>(index)];
         if (std::ranges::none_of(edge.lanes, [&](const Lane& other) {
@@ -171,7 +172,7 @@ public:
     }
 
     /// Closes just these lanes of another's edge, but for any that would cut a way.
-    static void copy_closures(Edge& edge, const std::vector<std::int32_t>& closed) {
+    void copy_closures(Edge& edge, const std::vector<std::int32_t>& closed) {
         for (std::int32_t i = 0; std::cmp_less(i, edge.lanes.size()); ++i) {
             if (std::ranges::find(closed, i) == closed.end()) open(edge, i);
         }
@@ -181,6 +182,9 @@ public:
             if (way_cut_by(edge, lane).first == nullptr) bar(lane);
         }
     }
+
+    /// Whether a lane was opened or closed since the last time that this was asked.
+    bool take_change() { return std::exchange(changed_, false); }
 
 private:
     /// Two edges that only this open lane joins, or nulls.
@@ -200,9 +204,10 @@ private:
         return {};
     }
 
-    static void bar(Lane& lane) {
+    void bar(Lane& lane) {
         libsumo::Lane::setDisallowed(lane.names.front(), {"all"});
         lane.closed = true;
+        changed_ = true;
     }
 
     void read_lanes(Edge& edge) {
@@ -247,6 +252,7 @@ private:
     std::unordered_map<std::string, Edge*> by_name_;
     std::unordered_map<std::string, Spot> spots_;
     bool has_junction_lanes_ = false;
+    bool changed_ = false;
 };
 
 }  // namespace greybox::sumo::detail
