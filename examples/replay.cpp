@@ -72,6 +72,7 @@ static Tracks read_tracks(const gb::Table& table) {
             throw gb::Error(fmt::format("{}: line {}: {}", table.source(), table.line(row), rule));
         };
         require(!table.text(row, id).empty(), "the id is missing");
+        require(std::isfinite(times[row]), "the time is missing, or not finite");
         require(times[row] - start <= 86'400, "the time must be within a day of the earliest");
         require(lanes[row] == 0 || lanes[row] == 1, "the lane must be 0 or 1");
         require(positions[row] >= 0 && positions[row] <= 1000,

@@ -16,7 +16,7 @@ struct Driver {
 
 namespace detail {
 
-inline const Driver& checked(const Driver& driver) {
+inline Driver checked(const Driver& driver) {
     for (const double value :
          {driver.acceleration, driver.deceleration, driver.headway, driver.look_ahead}) {
         if (std::isfinite(value) && value > 0) continue;

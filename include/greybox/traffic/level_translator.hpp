@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
+#include <map>
 #include <span>
 #include <tuple>
 #include <utility>
@@ -32,12 +34,13 @@ public:
     void translate(Time /*now*/, const Platoon& platoon, layer::Outbox<Micro>& /*outbox*/) {
         detail::check(map_, platoon);
         for (std::size_t i = 0; i < platoon.vehicle_ids.size(); ++i) {
-            to_micro_.push_back({.id = platoon.vehicle_ids[i],
-                                 .edge = platoon.edge,
-                                 .position_edge = platoon.position_edge,
-                                 .route = platoon.route,
-                                 .speed = platoon.speed,
-                                 .type = platoon.vehicle_types[i]});
+            to_micro_[map_.index(platoon.edge)].emplace(
+                platoon.position_edge, Vehicle{.id = platoon.vehicle_ids[i],
+                                               .edge = platoon.edge,
+                                               .position_edge = platoon.position_edge,
+                                               .route = platoon.route,
+                                               .speed = platoon.speed,
+                                               .type = platoon.vehicle_types[i]});
         }
     }
 
@@ -61,17 +64,12 @@ public:
 
     /// Disaggregates: the vehicles of an edge take its lanes in turn, a driver's headway apart.
     void flush(Time /*now*/, layer::Outbox<Micro>& outbox) {
-        std::ranges::stable_sort(to_micro_, [](const Vehicle& a, const Vehicle& b) {
-            return std::tie(a.edge, b.position_edge) < std::tie(b.edge, a.position_edge);
-        });
-        for (auto first = to_micro_.begin(); first != to_micro_.end();) {
-            const auto end = std::find_if(first, to_micro_.end(), [&](const Vehicle& other) {
-                return other.edge != first->edge;
-            });
-            spread(map_.index(first->edge), {first, end});
-            first = end;
+        for (auto& [edge, by_position] : to_micro_) {
+            std::vector<Vehicle> vehicles;
+            for (auto& entry : by_position) vehicles.push_back(std::move(entry.second));
+            spread(edge, vehicles);
+            for (const Vehicle& vehicle : vehicles) outbox.send(vehicle);
         }
-        for (const Vehicle& vehicle : to_micro_) outbox.send(vehicle);
         to_micro_.clear();
     }
 
@@ -119,7 +117,7 @@ private:
     double headway_;
     std::vector<std::int32_t> next_lanes_;
     std::vector<Vehicle> to_macro_;
-    std::vector<Vehicle> to_micro_;
+    std::map<std::size_t, std::multimap<double, Vehicle, std::greater<>>> to_micro_;  // by edge
 };
 
 }  // namespace greybox::traffic
