@@ -151,7 +151,8 @@ private:
             if (!put_in_order(timeline, *this, event)) return;
         }
         if constexpr (FeedsThrough<M>) {
-            if (event > at.due && at.stage == Stage::idle && at.due.phase != phase::step_start) {
+            if (box().feeds_through() && event > at.due && at.stage == Stage::idle &&
+                at.due.phase != phase::step_start) {
                 evaluate_feedthrough(timeline, *this);
                 return;
             }
