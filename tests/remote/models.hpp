@@ -5,11 +5,12 @@
 #include <chrono>
 #include <cmath>
 #include <cstdint>
-#include <stdexcept>
 #include <string>
 #include <vector>
 
 #include <greybox/console/console.hpp>
+#include <greybox/proxy/black_box.hpp>
+#include <greybox/proxy/white_box.hpp>
 
 namespace remote_models {
 

@@ -6,7 +6,8 @@
 #include <string>
 #include <utility>
 
-#include <greybox/proxy/proxy.hpp>
+#include <greybox/proxy/black_box.hpp>
+#include <greybox/proxy/white_box.hpp>
 #include <greybox/remote/detail/model_service.hpp>
 #include <greybox/remote/detail/stand_in.hpp>
 
