@@ -1,8 +1,7 @@
 #pragma once
 
 // Child processes that cannot outlive this one, and a NATS server of its own. Linux only.
-
-// packages: nats-server
+// A source that starts the server must declare the package nats-server.
 
 #include <chrono>
 #include <csignal>

@@ -1,3 +1,5 @@
+// packages: nats-server openssl
+
 #include <chrono>
 #include <csignal>
 #include <cstdlib>

@@ -4,8 +4,6 @@ Writes throwaway keys for a test's own server: an operator's configuration with 
 file, and self-signed certificates.
 """
 
-# packages: openssl
-
 import base64
 import binascii
 import json

@@ -1,4 +1,5 @@
 // Whole runs against a real server, with the served side in a process of its own.
+// packages: nats-server
 
 #include <chrono>
 #include <csignal>
