@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <chrono>
 #include <cstdint>
+#include <set>
 #include <string>
 #include <utility>
 #include <vector>
@@ -36,9 +37,13 @@ public:
             road_.call<Edge::OpenLane>(site, 0);
         }
         // A target does not cross a border with its vehicle, so each is given anew.
-        for (const std::string& id : road_.ids<Vehicle>()) {
-            const std::string edge = road_.get<Vehicle::Edge>(id);
-            road_.set<Vehicle::Speed>(id, works && (edge == approach || edge == site) ? 14 : -1.0);
+        for (const Vehicle& car : road_.all<Vehicle>()) {
+            if (works && (car.edge == approach || car.edge == site)) {
+                road_.set<Vehicle::Speed>(car.id, 14.0);
+                slowed_.insert(car.id);
+            } else if (slowed_.erase(car.id) != 0) {
+                road_.set<Vehicle::Speed>(car.id, -1.0);
+            }
         }
         if (now >= next_entry_ && admit()) next_entry_ = now + 3s;
     }
@@ -65,6 +70,7 @@ private:
 
     greybox::layer::Client<greybox::traffic::Micro> road_;
     std::vector<std::string> route_;
+    std::set<std::string> slowed_;
     greybox::Time next_entry_;
     std::int64_t admitted_ = 0;
 };

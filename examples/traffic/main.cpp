@@ -1,5 +1,6 @@
 // A road split among instances of one layer. Vehicles pass between them as tuples.
 // options: -O0
+// packages: nats-server
 #include <cstdint>
 #include <optional>
 
@@ -10,6 +11,7 @@
 #include "../support/program.hpp"
 #include "arguments.hpp"
 #include "controller.hpp"
+#include "over_nats.hpp"
 #include "partition.hpp"
 
 namespace gb = greybox;
@@ -21,9 +23,15 @@ static void simulate(const motorway::Arguments& arguments) {
     const gb::layer::Bus bus;
     gb::Console console{bus};
     for (std::size_t i = 0; i < arguments.partitions; ++i) {
-        motorway::make_partition(arguments, i, [&](auto name, auto simulator, auto region) {
-            console.add(bus.instance(name, std::move(simulator), region, motorway::step));
-        });
+        const auto add = [&](auto simulator) {
+            console.add(bus.instance(motorway::name_of(i), std::move(simulator),
+                                     motorway::region_of(arguments, i), motorway::step));
+        };
+        if (arguments.nats) {
+            add(motorway::join_partition(arguments, i));
+        } else {
+            motorway::make_simulator(arguments, i, add);
+        }
     }
 
     const auto road = bus.client<Micro>();
@@ -52,6 +60,11 @@ static void simulate(const motorway::Arguments& arguments) {
 
 int main(int argc, char** argv) {
     return support::run_program("traffic", [&] {
-        if (const auto arguments = motorway::parse_arguments(argc, argv)) simulate(*arguments);
+        const auto arguments = motorway::parse_arguments(argc, argv);
+        if (!arguments) return;
+        if (arguments->serve != 0) return motorway::serve_partition(*arguments);
+        if (!arguments->nats || !arguments->server.empty()) return simulate(*arguments);
+        const motorway::Cluster cluster(*arguments);
+        simulate(cluster.arguments());
     });
 }

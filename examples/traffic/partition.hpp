@@ -18,18 +18,23 @@ inline greybox::traffic::RoadMap road_map() {
     return greybox::traffic::RoadMap::straight(edge_count, 250, 2, 25);
 }
 
-/// Calls `use(name, simulator, region)` for one partition. A process can have only one SUMO.
-template <class Use>
-void make_partition(const Arguments& arguments, std::size_t index, Use use) {
-    const greybox::traffic::RoadMap map = road_map();
+inline std::string name_of(std::size_t index) {
+    return fmt::format("part{}", index + 1);
+}
+
+inline greybox::layer::Region region_of(const Arguments& arguments, std::size_t index) {
     const std::size_t first = index * edge_count / arguments.partitions;
     const std::size_t end = (index + 1) * edge_count / arguments.partitions;
-    const greybox::layer::Region region = map.ids(first, end - first);
-    const std::string name = fmt::format("part{}", index + 1);
-    if (arguments.sumo && index == arguments.partitions / 2) {
-        use(name, greybox::sumo::Simulator{map}, region);
+    return road_map().ids(first, end - first);
+}
+
+/// Calls `use(simulator)` for one partition. A process can have only one SUMO.
+template <class Use>
+void make_simulator(const Arguments& arguments, std::size_t index, Use use) {
+    if (arguments.sumo && (arguments.nats || index == arguments.partitions / 2)) {
+        use(greybox::sumo::Simulator{road_map()});
     } else {
-        use(name, greybox::traffic::CarFollowing{map}, region);
+        use(greybox::traffic::CarFollowing{road_map()});
     }
 }
 
