@@ -58,7 +58,7 @@ int write_cut_short(const fs::path& path, bool dies) {
 
 bool has_unnamed_files([[maybe_unused]] const fs::path& folder) {
 #ifdef O_TMPFILE
-    using greybox::learn::detail::Descriptor;
+    using greybox::detail::io::Descriptor;
     return static_cast<bool>(Descriptor{open(folder.c_str(), O_WRONLY | O_TMPFILE, 0600)});
 #else
     return false;

@@ -11,10 +11,10 @@
 #include <vector>
 
 #include <greybox/io/detail/file.hpp>
+#include <greybox/io/detail/replace_file.hpp>
 #include <greybox/json/detail/document.hpp>
 #include <greybox/layer/definition.hpp>
 #include <greybox/layer/detail/outline.hpp>
-#include <greybox/learn/detail/replace_file.hpp>
 
 namespace greybox::json {
 namespace detail {
@@ -172,7 +172,7 @@ inline Output written(const Definition::Compound& compound) {
 
 /// If it fails, a file that was there stays as it was.
 inline void write_layer(const std::filesystem::path& path, const layer::Definition& definition) {
-    learn::detail::Replacement{path}.write({format_layer(definition)});
+    greybox::detail::io::Replacement{path}.write({format_layer(definition)});
 }
 
 }  // namespace greybox::json

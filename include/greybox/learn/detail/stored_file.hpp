@@ -18,9 +18,12 @@
 #include <unistd.h>
 
 #include <greybox/core/error.hpp>
-#include <greybox/learn/detail/replace_file.hpp>
+#include <greybox/io/detail/replace_file.hpp>
 
 namespace greybox::learn::detail {
+
+using greybox::detail::fail;
+using greybox::detail::io::Descriptor;
 
 struct Stored {
     std::uint32_t version = 0;
@@ -67,7 +70,7 @@ inline void write_stored(const std::filesystem::path& path, std::string_view kin
     append_number(header, bytes.size(), 8);
     append_number(header, crc32(bytes), 4);
     append_number(header, crc32(header), 4);
-    Replacement{path}.write({"greybox ", kind, magic_end, header, bytes});
+    greybox::detail::io::Replacement{path}.write({"greybox ", kind, magic_end, header, bytes});
 }
 
 [[noreturn]] inline void cannot_read(const std::filesystem::path& path) {
@@ -114,7 +117,7 @@ inline void check_magic(const std::string& name, std::string_view start, std::st
     const Descriptor file{::open(path.c_str(), O_RDONLY | O_NONBLOCK | O_NOCTTY | O_CLOEXEC)};
     struct stat status{};
     if (!file || ::fstat(file.get(), &status) != 0) cannot_read(path);
-    require_regular(path, status);
+    greybox::detail::io::require_regular(path, status);
 
     const std::string name = path.string();
     const std::size_t magic_size =

@@ -18,9 +18,7 @@
 #include <greybox/core/error.hpp>
 
 // Replacing a file so that it is at all times either the old one or the new one.
-namespace greybox::learn::detail {
-
-using greybox::detail::fail;
+namespace greybox::detail::io {
 
 class Descriptor {
 public:
@@ -155,4 +153,4 @@ private:
     bool exists_ = false;
 };
 
-}  // namespace greybox::learn::detail
+}  // namespace greybox::detail::io
