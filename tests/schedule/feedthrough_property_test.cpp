@@ -51,7 +51,7 @@ TEST_CASE("exact gives the defined result on random systems with direct feedthro
         }
         const auto observed = Reference(system).run();
         int way = 0;
-        for (const Manner& manner : exact_manners(seed)) {
+        for (const Manner& manner : threaded_manners(seed, seed % 5 == 0 ? 2 : 1)) {
             CAPTURE(way++);
             const Result result = Harness<DirectProxies>(system, manner).run();
             REQUIRE(result.outcomes == (manner.observed ? observed : unobserved(observed)));

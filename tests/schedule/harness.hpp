@@ -3,6 +3,7 @@
 // Runs a random system in a console.
 
 #include <array>
+#include <chrono>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
@@ -98,8 +99,9 @@ struct PlainProxies {
 struct Manner {
     gb::Options options{};
     bool observed = false;
-    Time slice = never;  // the length of each `run_until`
-    bool peek = false;   // read every state after each
+    Time slice = never;   // the length of each `run_until`
+    bool peek = false;    // read every state after each
+    bool pinned = false;  // every third model, to the threads in turn
 };
 
 struct Result {
@@ -117,7 +119,11 @@ public:
           console_{manner.options} {
         for (std::size_t i = 0; i < outcomes_.size(); ++i) {
             proxies_.push_back(Proxies::make(std::to_string(i), system.members[i], outcomes_[i]));
-            with(i, [&](const auto& proxy) { add(proxy, outcomes_[i]); });
+            with(i, [&](const auto& proxy) {
+                if (manner.pinned && i % 3 == 0)
+                    proxy.pin(static_cast<std::uint32_t>(i + 1) % manner.options.threads);
+                add(proxy, outcomes_[i]);
+            });
         }
         for (const Wire& wire : system.wires) {
             with(wire.from, [&](const auto& from) {
@@ -236,6 +242,17 @@ inline std::vector<Manner> exact_manners(std::uint64_t seed) {
     const Time slice = quantum * (1 + dice.below(60));
     return {{},      {{}, true},    {{}, false, slice, true},
             {ahead}, {ahead, true}, {ahead, false, slice, true}};
+}
+
+/// The same ways on several threads. With no threshold, every step leaves the host's thread.
+inline std::vector<Manner> threaded_manners(std::uint64_t seed, std::uint32_t threads) {
+    std::vector<Manner> manners = exact_manners(seed);
+    for (Manner& manner : manners) {
+        manner.options.threads = threads;
+        manner.options.parallel_threshold = std::chrono::nanoseconds(seed % 4 == 3 ? 150 : 0);
+        manner.pinned = seed % 8 == 0;
+    }
+    return manners;
 }
 
 /// Whether each step starts where the one before it ended.

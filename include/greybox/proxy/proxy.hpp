@@ -150,6 +150,13 @@ public:
         }
     }
 
+    /// Has the console call the model on one thread only: 0 is the host's, and the rest of
+    /// `Options::threads` follow. It must come before the proxy joins a console.
+    void pin(std::uint32_t thread) const {
+        if (box_->driver != nullptr) box_->fail_here("pin it before it joins a console");
+        box_->thread = thread;
+    }
+
 private:
     friend detail::HandleAccess;
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <functional>
 #include <optional>
@@ -33,6 +34,9 @@ struct LateEvent {
     bool revoked = false;  ///< It was received, and then taken back by its sender.
 };
 
+/// Runs a task on some thread of the host's, at any later time. It may be called from any of them.
+using Executor = std::function<void(std::function<void()>)>;
+
 struct Options {
     Strategy strategy = Strategy::exact;
 
@@ -53,6 +57,15 @@ struct Options {
     /// An algebraic loop is solved when no value x changes by more than this times 1 + |x|.
     double loop_tolerance = 1e-10;
     std::uint32_t max_loop_iterations = 100;
+
+    /// How many models may step at once, one of them on the host's thread. The result is the same.
+    std::uint32_t threads = 1;
+
+    /// Where the other steps run. Without one, the console starts threads of its own.
+    Executor executor = nullptr;
+
+    /// A model whose steps take less time than this stays on the host's thread.
+    std::chrono::nanoseconds parallel_threshold = std::chrono::microseconds(10);
 };
 
 }  // namespace greybox

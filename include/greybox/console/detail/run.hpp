@@ -51,8 +51,9 @@ public:
                 "it belongs to another console, or has already run or been sent an "
                 "event; make a new proxy");
         }
-        if (!names_.insert(box->name).second) box->fail_here("another model has the same name");
+        if (names_.contains(box->name)) box->fail_here("another model has the same name");
         Node& node = scheduler_.add(box, type);
+        names_.insert(box->name);
         box->driver = this;
         box->place = node.place;
         return node;
@@ -352,7 +353,7 @@ private:
     Time goal_;
     Status status_ = Status::ready;
     std::atomic<bool> paused_ = false;
-    bool stopping_ = false;
+    std::atomic<bool> stopping_ = false;  // a model may set it, on any thread
     bool driving_ = false;
     bool showing_ = false;
     bool restamped_ = false;  // the host has stamped outputs since the taps were last shown

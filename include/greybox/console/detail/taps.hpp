@@ -96,27 +96,12 @@ private:
 };
 
 /// Gets events as a model would, and has them revoked as a model would, but never acts.
-struct Listener final : Node {
+struct Listener final : Bystander {
     Listener() {
         listener = true;
         fixed_step = true;
         at.last = {before_all, 0};
     }
-
-    void act(Timeline& /*timeline*/) override {}
-    void start(Timeline& /*timeline*/, Stamp /*stamp*/) override {}
-    void stop() override {}
-    void intervene(Timeline& /*timeline*/, Stamp /*stamp*/,
-                   const std::function<void()>& /*change*/) override {}
-    void change_before_start(Timeline& /*timeline*/,
-                             const std::function<void()>& /*change*/) override {}
-    void evaluate(Timeline& /*timeline*/, Stamp /*stamp*/) override {}
-    void restore(std::size_t /*i*/) override {}
-    [[nodiscard]] const void* saved_model(std::size_t /*i*/) const override { return nullptr; }
-    [[nodiscard]] const void* model() const override { return nullptr; }
-    [[nodiscard]] Record& record(std::size_t /*i*/) override { fail("a listener has no past"); }
-    void drop_records(std::size_t /*count*/) override {}
-    void make_event(std::uint32_t /*port*/, const void* /*value*/) override {}
 };
 
 template <std::copyable T, std::invocable<Time, const T&> Observer>

@@ -46,7 +46,16 @@ public:
     [[nodiscard]] virtual bool same(const Message& a, const Message& b) const = 0;
 
     static void release(Message* message) {
-        if (--message->holders == 0) message->outlet->spare_.push_back(message);
+        if (--message->holders == 0) message->outlet->returns_->push_back(message);
+    }
+
+    /// While its model steps on another thread, the messages that come back are kept apart.
+    void lend() { returns_ = &parked_; }
+
+    void take_back() {
+        returns_ = &spare_;
+        spare_.insert(spare_.end(), parked_.begin(), parked_.end());
+        parked_.clear();
     }
 
 protected:
@@ -54,6 +63,8 @@ protected:
     std::vector<Message*>* sent_;
 
 private:
+    std::vector<Message*>* returns_ = &spare_;
+    std::vector<Message*> parked_;
     std::uint32_t port_;
 };
 

@@ -77,6 +77,7 @@ struct BoxBase {
     std::vector<Message*>* sent = nullptr;  // by the present action
     Driver* driver = nullptr;
     std::uint32_t place = 0;
+    std::optional<std::uint32_t> thread;  // that it is pinned to
     bool fixed_step = false;
     bool waits = false;  // its steps are never run ahead of other models
     bool has_run = false;
@@ -233,11 +234,6 @@ struct Box : BoxBase {
             if (is_white()) mark_start();
         }
         return stepping.advance(*this, step);
-    }
-
-    /// Covers the whole of a step that an event has cut, whatever the model locates on the way.
-    void cover(Step step) {
-        while (step.start < step.end) step.start = advance(step);
     }
 
     M model;

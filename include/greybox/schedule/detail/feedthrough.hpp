@@ -37,8 +37,7 @@ inline Stamp feedthrough_stamp(const Timeline& timeline, const Node& node, Stamp
 inline void evaluate_once(Timeline& timeline, Node& node, Stamp stamp) {
     node.at.last = stamp;
     try {
-        node.evaluate(timeline, stamp);
-
+        call_model(timeline, node, [&] { node.evaluate(timeline, stamp); });
     } catch (...) {
         fail_now(node);
     }

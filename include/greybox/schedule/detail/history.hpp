@@ -46,13 +46,13 @@ inline bool undo_from(Timeline& timeline, Node& node, Stamp stamp) {
     const std::size_t first = first_record_from(node, stamp);
     if (first == node.records) return false;
 
-    node.restore(first);
+    call_model(timeline, node, [&] { node.restore(first); });
     node.records = first;
     const Record& record = node.record(first);
     node.at = record.before;
     // The step is known to get this far, so it need not be tried again before then.
     if (record.stamp.phase == phase::step_end) node.at.due = record.stamp;
-    node.irregular = node.has_history;
+    node.irregular = node.has_history || node.apart;
     node.failure = {};
 
     while (node.live > 0 && node.log[node.live - 1]->stamp >= stamp) --node.live;

@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <array>
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <exception>
@@ -23,7 +24,6 @@
 
 namespace greybox::detail {
 
-struct Node;
 class SignalBase;
 class Loop;
 
@@ -111,6 +111,12 @@ struct Node {
     virtual void start(Timeline& timeline, Stamp stamp) = 0;
     virtual void stop() = 0;
 
+    /// The model's own part of a step, which any thread may run. It gives the time reached.
+    virtual Time advance(Step step) = 0;
+
+    /// The rest of that step.
+    virtual void conclude(Timeline& timeline, Step step, Time reached) = 0;
+
     /// Cuts the open step at `stamp`, and calls `change`. It is never undone.
     virtual void intervene(Timeline& timeline, Stamp stamp,
                            const std::function<void()>& change) = 0;
@@ -165,7 +171,8 @@ struct Node {
     BoxBase* info = nullptr;
     std::uint32_t place = 0;
     std::uint8_t type = 0;   // its index among the types known at compile time, from 1
-    bool irregular = false;  // it has a history or has failed, so no short cut applies
+    bool irregular = false;  // it has a history, is apart or has failed, so no short cut applies
+    bool apart = false;      // the escort runs its steps
     bool revocable = false;  // its actions can be undone
     bool has_history =
         false;  // more than one action can be undone, and its signals keep their past
@@ -202,5 +209,35 @@ struct Node {
     std::uint32_t rank = 0;  // in the order of feedthrough
     Loop* loop = nullptr;
 };
+
+/// A node with no model.
+struct Bystander : Node {
+    void act(Timeline& /*timeline*/) override {}
+    void start(Timeline& /*timeline*/, Stamp /*stamp*/) override {}
+    void stop() override {}
+    Time advance(Step step) override { return step.end; }
+    void conclude(Timeline& /*timeline*/, Step /*step*/, Time /*reached*/) override {}
+    void intervene(Timeline& /*timeline*/, Stamp /*stamp*/,
+                   const std::function<void()>& /*change*/) override {}
+    void change_before_start(Timeline& /*timeline*/,
+                             const std::function<void()>& /*change*/) override {}
+    void evaluate(Timeline& /*timeline*/, Stamp /*stamp*/) override {}
+    void restore(std::size_t /*i*/) override {}
+    [[nodiscard]] const void* saved_model(std::size_t /*i*/) const override { return nullptr; }
+    [[nodiscard]] const void* model() const override { return nullptr; }
+    [[nodiscard]] Record& record(std::size_t /*i*/) override { fail("a bystander has no past"); }
+    void drop_records(std::size_t /*count*/) override {}
+    void make_event(std::uint32_t /*port*/, const void* /*value*/) override {}
+};
+
+/// Calls a model outside its own actions: on its thread, if it is pinned to one.
+template <std::invocable Work>
+void call_model(const Timeline& timeline, const Node& node, Work&& work) {
+    if (timeline.escort != nullptr && node.info->thread) [[unlikely]] {
+        timeline.escort->at_home(node, std::ref(work));
+    } else {
+        work();
+    }
+}
 
 }  // namespace greybox::detail

@@ -86,6 +86,12 @@ public:
 
     void stop() override { box().stop(at.time); }
 
+    [[gnu::noinline]] Time advance(Step step) override { return box().advance(step); }
+
+    void conclude(Timeline& timeline, Step step, Time reached) override {
+        end_step<false>(timeline, step, reached);
+    }
+
     void intervene(Timeline& timeline, Stamp stamp, const std::function<void()>& change) override {
         forget_all(*this);
         cut(stamp);
@@ -148,6 +154,10 @@ private:
     [[gnu::noinline]] void act_in_general(Timeline& timeline) {
         const Stamp event = next_event();
         if (irregular || event <= at.last) {
+            if ((apart || at.stage == Stage::failed) && timeline.escort != nullptr &&
+                timeline.escort->takes_over(timeline, *this)) {
+                return;
+            }
             if (!put_in_order(timeline, *this, event)) return;
         }
         if constexpr (FeedsThrough<M>) {
@@ -267,11 +277,11 @@ private:
         return fixed_step && end > timeline.stop ? never : timeline.stop;
     }
 
-    /// Runs the open step. True if it sent events.
+    /// Runs the open step. With `Plain`, true if it sent events.
     template <bool Plain>
     [[gnu::always_inline]] bool close(Timeline& timeline, Time safe) {
         const Step step{at.time, at.end};
-        Stamp stamp{step.end, phase::step_end};
+        const Stamp stamp{step.end, phase::step_end};
         if constexpr (Box::white && (Box::locates || !Plain)) {
             if (step.end > safe && revocable) {
                 at.stage = Stage::open;
@@ -283,24 +293,38 @@ private:
         }
         if (!box().is_white()) step_start = step.start;
         at.last = stamp;
-        stamp.time = box().advance(step);
+        if constexpr (Plain) {
+            return end_step<true>(timeline, step, box().advance(step));
+        } else {
+            if (apart) [[unlikely]] {
+                timeline.escort->launch(timeline, *this, step);
+            } else {
+                conclude(timeline, step, advance(step));
+            }
+            return false;
+        }
+    }
+
+    template <bool Plain>
+    [[gnu::always_inline]] bool end_step(Timeline& timeline, Step step, Time reached) {
+        const Stamp stamp{reached, phase::step_end};
         if constexpr (Box::locates) {
-            if (stamp.time != step.end) [[unlikely]] {
+            if (reached != step.end) [[unlikely]] {
                 at.last = stamp;
                 if (records != 0) trail_[records - 1]->stamp = stamp;
             }
         }
-        at.time = stamp.time;
+        at.time = reached;
         return finish<Plain>(timeline, stamp);
     }
 
     /// Brings the model to the time of `stamp`.
     void cut(Stamp stamp) {
         at.last = stamp;
-        if (at.time < stamp.time) {
-            box().cover({at.time, stamp.time});
-            at.time = stamp.time;
-        }
+        // The step is covered whole, whatever the model locates on the way.
+        Time reached = at.time;
+        while (reached < stamp.time) reached = advance({reached, stamp.time});
+        at.time = reached;
     }
 
     void receive(Timeline& timeline, Stamp stamp) {

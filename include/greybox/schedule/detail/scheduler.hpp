@@ -11,6 +11,7 @@
 #include <vector>
 
 #include <greybox/schedule/detail/diagnosis.hpp>
+#include <greybox/schedule/detail/dispatcher.hpp>
 #include <greybox/schedule/detail/feedthrough_plan.hpp>
 #include <greybox/schedule/detail/history.hpp>
 #include <greybox/schedule/detail/runner.hpp>
@@ -22,7 +23,7 @@ namespace greybox::detail {
 /// Does the actions whose keys are below `limit`, in order. A model of one of the `Boxes` is called
 /// directly, and any other through a virtual call.
 template <class... Boxes>
-void drain(Timeline& timeline, const std::unique_ptr<Node>* nodes, Key limit) {
+void drain(Timeline& timeline, Node* const* nodes, Key limit) {
     while (!timeline.interrupted.load(std::memory_order_relaxed)) {
         const Key key = timeline.calendar.top();
         if (key >= limit) return;
@@ -35,7 +36,7 @@ void drain(Timeline& timeline, const std::unique_ptr<Node>* nodes, Key limit) {
     }
 }
 
-using Drain = void (*)(Timeline&, const std::unique_ptr<Node>*, Key);
+using Drain = void (*)(Timeline&, Node* const*, Key);
 
 /// The models of one run, and the order of their actions. Between two calls of `advance` it stands
 /// at an instant whose steps have ended and whose events are received, and there the host may act.
@@ -43,18 +44,11 @@ class Scheduler {
 public:
     Scheduler(Options options, Drain drain_known)
         : options_(std::move(options)), drain_(drain_known) {
-        const Time distance = options_.secure_distance.value_or(Time{});
-        if (distance < Time{} || distance == never) {
-            fail("the secure distance must be finite and not negative, but it is {}", distance);
-        }
-        if (options_.stop_time < Time{}) fail("the stop time {} is negative", options_.stop_time);
-        constexpr std::uint64_t most_rounds = phase::feedthrough / phase::round - 2;
-        if (options_.max_rounds > most_rounds) fail("max_rounds may be {} at most", most_rounds);
-        if (!(options_.loop_tolerance >= 0))
-            fail("the loop tolerance must not be {}", options_.loop_tolerance);
-        if (options_.max_loop_iterations == 0) fail("max_loop_iterations must be at least 1");
+        check_options(options_);
         timeline_.stop = options_.stop_time;
         timeline_.max_rounds = options_.max_rounds;
+        if (options_.threads > 1) dispatcher_ = std::make_unique<Dispatcher>(options_);
+        timeline_.escort = dispatcher_.get();
     }
 
     [[nodiscard]] const Options& options() const { return options_; }
@@ -72,6 +66,7 @@ public:
     Node& add(std::shared_ptr<Box> box, std::uint8_t type) {
         if (nodes_.size() + 1 >= most_places)
             fail("a console holds {} models at most", nodes_.size());
+        check_pin(options_, *box);
         rewind_all();
         auto node = std::make_unique<Runner<Box>>(std::move(box), needs_history(options_));
         node->place = static_cast<std::uint32_t>(nodes_.size());
@@ -136,6 +131,12 @@ public:
         if (configured_) return;
         feedthrough_.apply();
         apply_strategy(options_, nodes_, timeline_);
+        actors_.clear();
+        for (const auto& node : nodes_) actors_.push_back(node.get());
+        if (dispatcher_) {
+            dispatcher_->adopt(nodes_);
+            actors_.push_back(dispatcher_.get());
+        }
         configured_ = true;
         const Stamp stamp = started_ == 0 ? Stamp{} : host_stamp();
         if (started_ != 0) evaluate_again();
@@ -253,7 +254,7 @@ public:
     }
 
     void change_before_start(Node& node, const std::function<void()>& change) {
-        node.change_before_start(timeline_, change);
+        call_model(timeline_, node, [&] { node.change_before_start(timeline_, change); });
     }
 
     void stop() {
@@ -261,7 +262,7 @@ public:
         for (std::size_t place = 0; place < started_; ++place) {
             Node& node = *nodes_[place];
             try {
-                node.stop();
+                call_model(timeline_, node, [&] { node.stop(); });
             } catch (...) {
                 throw diagnose(nodes_, node, std::current_exception());
             }
@@ -329,7 +330,7 @@ private:
     template <class Action>
     void guarded(Node& node, Action&& action) {
         try {
-            action();
+            call_model(timeline_, node, action);
         } catch (...) {
             throw diagnose(nodes_, node, std::current_exception());
         }
@@ -341,7 +342,11 @@ private:
         timeline_.limit = time_of(limit);
         fresh_turn_ = false;
         try {
-            drain_(timeline_, nodes_.data(), limit);
+            if (dispatcher_) {
+                dispatcher_->drive(timeline_, [&] { drain_(timeline_, actors_.data(), limit); });
+            } else {
+                drain_(timeline_, actors_.data(), limit);
+            }
         } catch (const NodeFailed& failed) {
             now_ = std::max(now_, failed.node->at.last.time);
             throw diagnose(nodes_, *failed.node, failed.node->failure.thrown);
@@ -364,6 +369,8 @@ private:
     Drain drain_;
     Timeline timeline_;
     std::vector<std::unique_ptr<Node>> nodes_;
+    std::unique_ptr<Dispatcher> dispatcher_;
+    std::vector<Node*> actors_;  // by place in the calendar
     FeedthroughPlan feedthrough_;
     std::size_t started_ = 0;
     Time now_;

@@ -8,10 +8,39 @@
 #include <cstdint>
 #include <vector>
 
+#include <greybox/schedule/detail/crew.hpp>
 #include <greybox/schedule/detail/graph.hpp>
 #include <greybox/schedule/options.hpp>
 
 namespace greybox::detail {
+
+inline void check_options(const Options& options) {
+    const Time distance = options.secure_distance.value_or(Time{});
+    if (distance < Time{} || distance == never) {
+        fail("the secure distance must be finite and not negative, but it is {}", distance);
+    }
+    if (options.stop_time < Time{}) fail("the stop time {} is negative", options.stop_time);
+    constexpr std::uint64_t most_rounds = phase::feedthrough / phase::round - 2;
+    if (options.max_rounds > most_rounds) fail("max_rounds may be {} at most", most_rounds);
+    if (!(options.loop_tolerance >= 0))
+        fail("the loop tolerance must not be {}", options.loop_tolerance);
+    if (options.max_loop_iterations == 0) fail("max_loop_iterations must be at least 1");
+    check_threads(options.threads, options.executor);
+    if (options.threads > 1 && options.strategy != Strategy::exact) {
+        fail("threads need Strategy::exact: under the others, the result would depend on timing");
+    }
+}
+
+inline void check_pin(const Options& options, const BoxBase& box) {
+    const std::uint32_t thread = box.thread.value_or(0);
+    if (thread >= options.threads) {
+        box.fail_here(fmt::format("it is pinned to thread {}; set Options::threads to {} or more",
+                                  thread, std::uint64_t{thread} + 1));
+    }
+    if (thread != 0 && options.executor) {
+        box.fail_here("with an executor, a model can be pinned only to the host's thread, 0");
+    }
+}
 
 /// Whether white boxes may be more than one action ahead of what is certain.
 inline bool needs_history(const Options& options) {
@@ -61,7 +90,7 @@ inline void apply_strategy(const Options& options, Nodes nodes, Timeline& timeli
     if (nodes.size() > fit_in_cache) {
         for (const auto& node : nodes) timeline.footprints.push_back(footprint_of(*node));
     }
-    timeline.calendar.reset(nodes.size());
+    timeline.calendar.reset(nodes.size() + (timeline.escort != nullptr ? 1 : 0));
     for (const auto& pointer : nodes) {
         Node& node = *pointer;
         node.has_history = history;

@@ -4,6 +4,7 @@
 #include <atomic>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <vector>
 
 #include <greybox/core/time.hpp>
@@ -26,6 +27,27 @@ struct Footprint {
     const char* box;
     const char* links;
     const void* signal;
+};
+
+struct Node;
+struct Timeline;
+
+/// Looks after the models that are set apart from the scheduler's short cuts.
+class Escort {
+public:
+    Escort() = default;
+    Escort(const Escort&) = delete;
+    Escort& operator=(const Escort&) = delete;
+    virtual ~Escort() = default;
+
+    /// True if it has done the node's next action, or something that must come first.
+    virtual bool takes_over(Timeline& timeline, Node& node) = 0;
+
+    /// Has the step run and concluded, now or later.
+    virtual void launch(Timeline& timeline, Node& node, Step step) = 0;
+
+    /// Does `work` on the thread that the model is pinned to, and waits for it.
+    virtual void at_home(const Node& node, const std::function<void()>& work) = 0;
 };
 
 /// What the models of one run share.
@@ -52,6 +74,7 @@ struct Timeline {
     }
 
     Calendar calendar;
+    Escort* escort = nullptr;
     std::vector<Footprint> footprints;  // by place, or none if all models fit in the cache
 
     /// The host cannot act before this time, so a step that ends by then need not be undone.
