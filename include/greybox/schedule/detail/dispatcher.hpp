@@ -44,12 +44,12 @@ public:
     }
 
     /// Runs the scheduler's loop, and leaves no step in the air.
-    template <std::invocable Loop>
-    void drive(Timeline& timeline, Loop&& loop) {
+    template <std::invocable Work>
+    void drive(Timeline& timeline, Work&& work) {
         if (next_trial_ <= timeline.limit) enter(timeline, time_of(timeline.calendar.top()));
         try {
             do {
-                loop();
+                work();
             } while (ground(timeline));
         } catch (...) {
             ground(timeline);
@@ -120,7 +120,7 @@ public:
             return;
         }
         crew_.muster();
-        Job job{.work = std::cref(work), .thread = thread, .thrown = nullptr};
+        Job job{.work = [&work] { work(); }, .thread = thread, .thrown = nullptr};
         Job* const jobs[] = {&job};
         crew_.post(jobs);
         crew_.wait(job);
