@@ -3,7 +3,7 @@ project(greybox VERSION 0.1.0 LANGUAGES CXX
         DESCRIPTION "Co-simulation of white-box and black-box models")
 
 set(GREYBOX_TICKS_PER_SECOND "" CACHE STRING "The resolution of time; empty means nanoseconds")
-option(GREYBOX_INSTALL "Install the headers and the CMake package" ${PROJECT_IS_TOP_LEVEL})
+option(GREYBOX_INSTALL "Add the install rules" ${PROJECT_IS_TOP_LEVEL})
 
 # A parent project may have brought its own copies.
 if(NOT TARGET Eigen3::Eigen)
@@ -46,6 +46,10 @@ endforeach()
 
 if(GREYBOX_INSTALL)
     include(.cmake/install.cmake)
+    # CPack's settings are global, so they belong to the outermost project.
+    if(PROJECT_IS_TOP_LEVEL)
+        include(.cmake/package.cmake)
+    endif()
 endif()
 
 if(PROJECT_IS_TOP_LEVEL)

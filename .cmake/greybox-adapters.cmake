@@ -8,6 +8,17 @@ function(greybox_adapters result)
     set(${result} "${names}" PARENT_SCOPE)
 endfunction()
 
+# Sets `result` to the rows of one optional target, and the macro sets a variable for each cell.
+function(greybox_adapter_rows result adapter)
+    file(STRINGS "${CMAKE_CURRENT_FUNCTION_LIST_DIR}/greybox-adapters.txt" rows REGEX "^${adapter} ")
+    set(${result} "${rows}" PARENT_SCOPE)
+endfunction()
+
+macro(greybox_read_row row)
+    string(REGEX REPLACE " +" ";" cells "${row}")
+    list(POP_FRONT cells unused name link header usual_target module package)
+endmacro()
+
 # Sets `result` to a target for one library, or to nothing. It looks for the files, because SUMO has
 # no CMake package, and Debian's packages of libzip and nats.c name files that are not installed.
 function(greybox_find_library result name link header usual_target)
@@ -39,17 +50,22 @@ function(greybox_find_library result name link header usual_target)
     set(${result} greybox::detail_${name} PARENT_SCOPE)
 endfunction()
 
+# Sets `result` to what an optional target needs of the system's own libraries.
+function(greybox_system_libraries result adapter)
+    set(${result} "" PARENT_SCOPE)
+    if(adapter MATCHES "^fmi$")
+        set(${result} "${CMAKE_DL_LIBS}" PARENT_SCOPE)
+    endif()
+endfunction()
+
 # Sets `libraries` to what greybox::ADAPTER links, and `missing` to words for those not found.
 function(greybox_find_adapter adapter libraries missing)
-    set(found greybox::greybox)
-    if(adapter MATCHES "^fmi$")
-        list(APPEND found ${CMAKE_DL_LIBS})
-    endif()
+    greybox_system_libraries(found ${adapter})
+    list(PREPEND found greybox::greybox)
     set(absent "")
-    file(STRINGS "${CMAKE_CURRENT_FUNCTION_LIST_DIR}/greybox-adapters.txt" rows REGEX "^${adapter} ")
+    greybox_adapter_rows(rows ${adapter})
     foreach(row IN LISTS rows)
-        string(REGEX REPLACE " +" ";" cells "${row}")
-        list(POP_FRONT cells unused name link header usual_target package)
+        greybox_read_row("${row}")
         greybox_find_library(target ${name} ${link} ${header} ${usual_target})
         if(target)
             list(APPEND found ${target})

@@ -1,78 +1,88 @@
-"""Another CMake project can use greybox in each of the three ways."""
+"""A project outside the checkout runs a co-simulation, however it gets greybox."""
 
-import re
+import shutil
 import unittest
 
-from scratch import ROOT, ScratchTest
+from package_case import BARE, PackageCase
+from scratch import ROOT
 
-# packages: libzip-dev libpugixml-dev nlohmann-json3-dev libnats-dev sumo
+# packages: clang-19 git
 
-# A user has none of these.
-WITHOUT_TEST_TOOLS = [
-    f"-DCMAKE_DISABLE_FIND_PACKAGE_{name}=ON" for name in ("Catch2", "rapidcheck", "Python3")
-]
+COMPILERS = ["g++", "clang++-19"]
+WARNINGS = ["-Wall", "-Wextra", "-Wpedantic", "-Wconversion", "-Werror"]
 
 
-class ConsumerTest(ScratchTest):
-    def consume(self, way: str, *options: str) -> str:
-        self.call("cmake", "-GNinja", "-S", ROOT / "tests/project/consumer", "-B", "build",
-                  f"-DWAY={way}", f"-DCHECKOUT={ROOT}", *WITHOUT_TEST_TOOLS, *options)
-        self.call("cmake", "--build", "build")
-        return self.call("build/consumer").stdout
+def tea() -> float:
+    """What the project computes, by a plain loop. It checks itself against a closed form."""
+    value = 90.0
+    for step in range(600):
+        value += (20 + 0.25 * (step // 20) - value) * 0.1 / 50
+    return value
 
-    def install(self, *options: str) -> str:
-        """Returns the option that finds the package, which has been moved since."""
-        self.call("cmake", "-GNinja", "-S", ROOT, "-B", "library", "-DGREYBOX_PARTS=",
-                  *WITHOUT_TEST_TOOLS, *options)
-        self.call("cmake", "--install", "library", "--prefix", "first")
-        return f"-DCMAKE_PREFIX_PATH={(self.folder / 'first').rename(self.folder / 'moved')}"
 
-    def test_find_package(self) -> None:
-        self.assertEqual(self.consume("find_package", self.install()),
-                         "1.5 s is 1500000000 ticks\n")
+class ConsumerTest(PackageCase):
+    def check(self, program: str) -> None:
+        self.assertEqual(self.call(program).stdout, f"tea: {tea():.6f}\n")
+
+    def configure(self, build: str, *options: str) -> str:
+        return self.call("cmake", "-GNinja", "-S", "consumer", "-B", build, *BARE, *options).stdout
+
+    def cosimulate(self, *options: str) -> str:
+        """With each compiler. Returns what CMake said."""
+        for compiler in COMPILERS:
+            said = self.configure(compiler, f"-DCMAKE_CXX_COMPILER={compiler}", *options)
+            self.call("cmake", "--build", compiler, "--parallel", "1")
+            self.check(f"{compiler}/consumer")
+        return said
+
+    def ticks(self, *options: str) -> str:
+        self.configure("build", *options)
+        self.call("cmake", "--build", "build", "--target", "ticks")
+        return self.call("build/ticks").stdout
+
+    def test_from_the_unpacked_package(self) -> None:
+        self.call("tar", "-xf", self.pack("TGZ", "*.tar.gz"))
+        shutil.rmtree(self.folder / "library")
+        shutil.rmtree(self.folder / "packed")
+        [prefix] = self.folder.glob("greybox-*")
+        self.cosimulate("-DWAY=find_package", f"-DCMAKE_PREFIX_PATH={prefix}")
+
+    def test_by_fetch_content_from_a_git_url(self) -> None:
+        # A repository of its own holds what is not yet committed, and needs no .git here.
+        origin = self.folder / "origin.git"
+        self.call("git", "init", "--bare", "--initial-branch=main", origin)
+        git = ["git", "-C", ROOT, f"--git-dir={origin}", f"--work-tree={ROOT}", "-c", "user.name=a",
+               "-c", "user.email=a@example.invalid", "-c", "commit.gpgSign=false"]
+        self.call(*git, "add", "CMakeLists.txt", ".cmake", "include")
+        self.call(*git, "commit", "--message=Everything that a user needs")
+        said = self.cosimulate("-DWAY=FetchContent", f"-DSOURCE={origin.as_uri()}")
+        for name in ("fmi", "json", "nats", "sumo"):
+            self.assertIn(f"greybox::{name} is left out", said)
+
+    def test_with_plain_flags(self) -> None:
+        # With the whole header in both files, a definition that lacks `inline` fails the link.
+        for compiler in COMPILERS:
+            self.call(compiler, "-std=c++20", *WARNINGS, f"-I{ROOT}/include",
+                      "-include", "greybox/greybox.hpp", "consumer/main.cpp", "consumer/room.cpp",
+                      "-lfmt", "-pthread", "-o", "plain")
+            self.check("./plain")
+
+    def test_add_subdirectory_adds_nothing_but_the_targets(self) -> None:
+        self.assertEqual(self.ticks("-DWAY=add_subdirectory", f"-DSOURCE={ROOT}",
+                                    "-DGREYBOX_TICKS_PER_SECOND=1000"), "1.5 s is 1500 ticks\n")
+        self.assertFalse((self.folder / "build/greybox/examples").exists())
+        self.assertFalse((self.folder / "build/CPackConfig.cmake").exists())
+        self.call("cmake", "--install", "build", "--prefix", "installed")
+        self.assertFalse((self.folder / "installed").exists())
 
     def test_the_installed_resolution_holds_until_the_user_chooses_another(self) -> None:
-        prefix = self.install("-DGREYBOX_TICKS_PER_SECOND=1000")
-        self.assertEqual(self.consume("find_package", prefix), "1.5 s is 1500 ticks\n")
-        self.assertEqual(self.consume("find_package", "-DGREYBOX_TICKS_PER_SECOND=10"),
-                         "1.5 s is 15 ticks\n")
-
-    def test_only_a_component_that_is_asked_for_needs_its_libraries(self) -> None:
-        self.write("user/CMakeLists.txt", """
-            cmake_minimum_required(VERSION 3.25)
-            project(user LANGUAGES CXX)
-            find_package(greybox REQUIRED ${PARTS})
-            foreach(name fmi json nats sumo)
-                if(TARGET greybox::${name})
-                    message(STATUS "has ${name}")
-                endif()
-            endforeach()
-        """)
-        configure = ["cmake", "-GNinja", "-S", "user", "-B", "build", self.install()]
-        for name, variable, lack in [
-            ("fmi", "ZIP_LIBRARY", "libzip"),
-            ("json", "NLOHMANN_JSON_INCLUDE_DIR", "nlohmann/json.hpp"),
-            ("nats", "NATS_LIBRARY", "libnats"),
-            ("sumo", "SUMO_INCLUDE_DIR", "libsumocpp"),
-        ]:
-            said = self.call(*configure, f"-DPARTS={name}").stdout
-            self.assertEqual(re.findall(r"-- has (\w+)", said), [name])
-            self.assertIn(f"needs {lack}",
-                          self.call(*configure, f"-DGREYBOX_{variable}=", status=1).stderr)
-        self.assertNotIn("-- has", self.call(*configure, "-DPARTS=").stdout)
-        self.assertIn("no component 'fmu'", self.call(*configure, "-DPARTS=fmu", status=1).stderr)
-
-    def test_add_subdirectory(self) -> None:
-        self.assertEqual(self.consume("add_subdirectory"), "1.5 s is 1500000000 ticks\n")
-        self.assertFalse((self.folder / "build/greybox/examples").exists())
-
-    def test_fetch_content(self) -> None:
-        self.assertEqual(self.consume("FetchContent", "-DGREYBOX_TICKS_PER_SECOND=1000"),
+        self.configure_library("-DGREYBOX_TICKS_PER_SECOND=1000")
+        self.assertEqual(self.ticks("-DWAY=find_package", f"-DCMAKE_PREFIX_PATH={self.install()}"),
                          "1.5 s is 1500 ticks\n")
+        self.assertEqual(self.ticks("-DGREYBOX_TICKS_PER_SECOND=10"), "1.5 s is 15 ticks\n")
 
     def test_a_bad_resolution_is_refused(self) -> None:
-        result = self.call("cmake", "-GNinja", "-S", ROOT, "-B", "library",
-                           "-DGREYBOX_TICKS_PER_SECOND=1e6", status=1)
+        result = self.configure_library("-DGREYBOX_TICKS_PER_SECOND=1e6", status=1)
         self.assertIn("must be a positive integer", result.stderr)
 
 

@@ -1,0 +1,5 @@
+#include "room.hpp"
+
+void Room::step(greybox::Step) {
+    air = first_air + warming * ++*steps;
+}
