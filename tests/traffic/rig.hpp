@@ -20,8 +20,8 @@ namespace traffic = greybox::traffic;
 /// Equal shares of the edges, in the order of the map, held by "p0", "p1" and so on.
 struct Rig {
     Rig(traffic::RoadMap road_map, std::size_t parts, gb::Time step_size = std::chrono::seconds(1),
-        std::size_t edges = 0)
-        : map(std::move(road_map)), step(step_size) {
+        std::size_t edges = 0, const gb::Options& options = {})
+        : map(std::move(road_map)), step(step_size), console{options, bus} {
         const std::size_t share = (edges > 0 ? edges : map.edges().size()) / parts;
         for (std::size_t i = 0; i < parts; ++i) {
             console.add(bus.instance(fmt::format("p{}", i), traffic::CarFollowing{map},
@@ -61,7 +61,7 @@ struct Rig {
     traffic::RoadMap map;
     gb::Time step;
     gb::layer::Bus bus;
-    decltype(gb::Console{bus}) console{bus};
+    gb::Console console;
     gb::layer::Client<traffic::Micro> road = bus.client<traffic::Micro>();
 };
 
