@@ -137,7 +137,7 @@ private:
         carry += period.numerator_;
         if (carry < period.denominator_) return;
         carry -= period.denominator_;
-        point += Time::from_ticks(1);
+        point += one_tick;
     }
 };
 

@@ -136,6 +136,10 @@ private:
 /// Later than every other time.
 inline constexpr Time never = Time::from_ticks(std::numeric_limits<std::int64_t>::max());
 
+namespace detail {
+inline constexpr Time one_tick = Time::from_ticks(1);
+}
+
 /// "1.5 s", or "never".
 inline std::string to_string(Time time) {
     return time == never ? "never" : fmt::format("{} s", time.seconds());

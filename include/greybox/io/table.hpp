@@ -47,14 +47,7 @@ public:
 
     /// Ignores case and padding, unless only they tell two columns apart.
     [[nodiscard]] std::size_t column(std::string_view name) const {
-        const std::string wanted = detail::io::fold_name(name);
-        std::vector<std::size_t> alike;
-        std::vector<std::size_t> exact;
-        for (std::size_t i = 0; i < columns(); ++i) {
-            if (detail::io::fold_name(names()[i]) == wanted) alike.push_back(i);
-            if (names()[i] == name) exact.push_back(i);
-        }
-        if (exact.size() == 1) return exact.front();
+        const std::vector<std::size_t> alike = detail::io::names_like(name, names());
         if (alike.size() == 1) return alike.front();
         detail::fail("{}: {} column is named {}; {}", source(),
                      alike.empty() ? "no" : "more than one", detail::io::excerpt(name),

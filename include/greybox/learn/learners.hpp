@@ -53,9 +53,9 @@ public:
 
 private:
     [[nodiscard]] std::size_t find(const std::string& name) const {
-        const std::string wanted = detail::folded(name);
+        const std::string wanted = detail::fold_name(name);
         std::size_t index = 0;
-        while (index < list_.size() && detail::folded(list_[index]->name()) != wanted) ++index;
+        while (index < list_.size() && detail::fold_name(list_[index]->name()) != wanted) ++index;
         return index;
     }
 

@@ -28,14 +28,7 @@ struct Records {
 
     /// Ignores case and padding, unless only they tell two columns apart.
     [[nodiscard]] std::size_t column(std::string_view name) const {
-        const std::string wanted = detail::folded(name);
-        std::vector<std::size_t> alike;
-        std::vector<std::size_t> exact;
-        for (std::size_t i = 0; i < names.size(); ++i) {
-            if (detail::folded(names[i]) == wanted) alike.push_back(i);
-            if (names[i] == name) exact.push_back(i);
-        }
-        if (exact.size() == 1) return exact.front();
+        const std::vector<std::size_t> alike = greybox::detail::io::names_like(name, names);
         if (alike.size() == 1) return alike.front();
         detail::fail("{} column is named \"{}\"; the columns are {}",
                      alike.empty() ? "no" : "more than one", name, detail::listed(names));

@@ -116,14 +116,14 @@ public:
 
     /// For the next step, as far as that is safe. It releases a target speed.
     void set(Vehicle::Acceleration /*tag*/, Id id, double acceleration) {
-        require_finite("acceleration", acceleration);
+        traffic::detail::require_finite("acceleration", acceleration);
         fleet().require(id);
         fleet().accelerations[id] = acceleration;
     }
 
     /// Until the next step aligns the vehicle with its lane.
     void set(Vehicle::Angle /*tag*/, Id id, double angle) {
-        require_finite("angle", angle);
+        traffic::detail::require_finite("angle", angle);
         fleet().require(id);
         fleet().angles[id] = angle;
     }
@@ -145,7 +145,8 @@ public:
 
     /// To the nearest point of any lane.
     void set(Vehicle::Position /*tag*/, Id id, const layer::Vec3& position) {
-        for (const double coordinate : position) require_finite("position", coordinate);
+        for (const double coordinate : position)
+            traffic::detail::require_finite("position", coordinate);
         const auto near = libsumo::Simulation::convertRoad(position[0], position[1]);
         const detail::Spot* to = network().spot(fmt::format("{}_{}", near.edgeID, near.laneIndex));
         if (to == nullptr) detail::fail("({}, {}) is on a footway", position[0], position[1]);
@@ -249,10 +250,6 @@ public:
     }
 
 private:
-    static void require_finite(const char* what, double value) {
-        if (!std::isfinite(value)) detail::fail("the {} must be finite, not {}", what, value);
-    }
-
     [[nodiscard]] detail::Fleet& fleet() const { return engine_->fleet; }
     [[nodiscard]] detail::Network& network() const { return engine_->network; }
 

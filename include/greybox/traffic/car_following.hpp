@@ -116,7 +116,7 @@ public:
     void add(const Vehicle& vehicle) {
         map_.check(vehicle);
         const auto edge = static_cast<std::uint32_t>(own(vehicle.edge));
-        require_finite("acceleration", vehicle.acceleration);
+        detail::require_finite("acceleration", vehicle.acceleration);
         const Car car{.position = vehicle.position_edge,
                       .speed = vehicle.speed,
                       .acceleration = vehicle.acceleration,
@@ -153,14 +153,14 @@ public:
 
     /// A target that lasts while this instance has the vehicle. -1 releases it.
     void set(Vehicle::Speed, const std::string& id, double speed) {
-        require_finite("speed", speed);
+        detail::require_finite("speed", speed);
         if (speed < 0 && speed != -1) detail::fail("a speed is from 0 up, or -1, not {}", speed);
         fleet_.find(id).target = speed;
     }
 
     /// For the next step, as far as the driver's bounds and safety allow.
     void set(Vehicle::Acceleration, const std::string& id, double acceleration) {
-        require_finite("acceleration", acceleration);
+        detail::require_finite("acceleration", acceleration);
         Car& car = fleet_.find(id);
         car.acceleration = acceleration;
         car.pushed = true;
@@ -168,7 +168,7 @@ public:
 
     /// It shows until the next step, and does not steer.
     void set(Vehicle::Angle, const std::string& id, double angle) {
-        require_finite("angle", angle);
+        detail::require_finite("angle", angle);
         detail::Trip& trip = fleet_.find(id).trip();
         trip.angle = angle;
         trip.angle_step = steps_;
@@ -190,7 +190,7 @@ public:
 
     /// To the nearest point of the nearest lane, which must be in this instance's region.
     void set(Vehicle::Position, const std::string& id, const layer::Vec3& point) {
-        for (const double coordinate : point) require_finite("position", coordinate);
+        for (const double coordinate : point) detail::require_finite("position", coordinate);
         std::size_t best = fleet_.find(id).trip().edge();
         detail::Spot spot = detail::nearest_spot(road(best), point);
         for (std::size_t edge = 0; edge < views_.size(); ++edge) {
@@ -199,7 +199,7 @@ public:
             best = edge;
             spot = other;
         }
-        require_finite("distance from the road", spot.distance);
+        detail::require_finite("distance from the road", spot.distance);
         move(id, own(road(best).id), spot);
     }
 
@@ -272,10 +272,6 @@ public:
 
 private:
     using Car = detail::Car;
-
-    static void require_finite(const char* what, double value) {
-        if (!std::isfinite(value)) detail::fail("the {} must be finite, not {}", what, value);
-    }
 
     [[nodiscard]] const Road& road(std::size_t edge) const { return map_.edges()[edge]; }
 

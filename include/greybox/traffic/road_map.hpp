@@ -22,6 +22,14 @@ inline constexpr double vehicle_length = 5.0;
 inline constexpr double minimum_gap = 2.5;
 inline constexpr double lane_width = 3.2;
 
+namespace detail {
+
+inline void require_finite(const char* what, double value) {
+    if (!std::isfinite(value)) greybox::detail::fail("the {} must be finite, not {}", what, value);
+}
+
+}  // namespace detail
+
 /// A straight, one-way edge. Its lanes lie to the right of the line from `from` to `to`.
 struct Road {
     std::string id{};

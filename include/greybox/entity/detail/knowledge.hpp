@@ -90,8 +90,8 @@ public:
         for (const auto& [name, value] : schema.characteristics) {
             auto column = records_.values.col(index(records_.names.size()));
             records_.names.push_back(name);
-            const auto is_it = [wanted = learn::detail::folded(name)](const std::string& other) {
-                return learn::detail::folded(other) == wanted;
+            const auto is_it = [wanted = learn::detail::fold_name(name)](const std::string& other) {
+                return learn::detail::fold_name(other) == wanted;
             };
             if (std::any_of(source.names.begin(), source.names.end(), is_it)) {
                 column = source.values.col(index(source.column(name)));

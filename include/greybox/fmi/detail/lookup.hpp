@@ -13,6 +13,7 @@
 
 #include <greybox/core/error.hpp>
 #include <greybox/fmi/description.hpp>
+#include <greybox/io/detail/text.hpp>
 
 namespace greybox::fmi {
 namespace detail {
@@ -31,7 +32,7 @@ inline constexpr std::array<std::string_view, 7> causality_names{
 inline std::size_t edit_distance(std::string_view a, std::string_view b) {
     std::vector<std::size_t> row(b.size() + 1);
     std::iota(row.begin(), row.end(), std::size_t{0});
-    const auto lower = [](char c) { return c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : int{c}; };
+    using greybox::detail::io::lower;
     for (const char c : a) {
         std::size_t diagonal = row[0]++;
         for (std::size_t i = 0; i < b.size(); ++i) {

@@ -16,6 +16,8 @@
 
 namespace greybox::fmi::detail {
 
+using greybox::detail::one_tick;
+
 /// An FMU as a model. It is in initialization mode from its loading until `start`, so that its
 /// initial outputs can be read before its inputs are known.
 class FmuModel {
@@ -108,7 +110,7 @@ public:
         started_ = true;
         time_ = start_ = now;
         end_ = now + setup_->duration;
-        last_start_ = end_ - (setup_->fixed_step ? setup_->step.time() : Time::from_ticks(1));
+        last_start_ = end_ - (setup_->fixed_step ? setup_->step.time() : one_tick);
         push_all_inputs();
         instance_->exit_initialization();
         if (!motion_->start(origin_)) end_now();
@@ -205,7 +207,7 @@ private:
         return ports_.reals.size() > ports_.real_outputs.size();
     }
 
-    void end_now() { last_start_ = time_ - Time::from_ticks(1); }
+    void end_now() { last_start_ = time_ - one_tick; }
 
     /// Structural parameters go first, in a mode of their own. Inputs wait for initialization.
     void set_start_values() {
@@ -252,15 +254,14 @@ private:
         const double seconds = std::min(reached.time - origin_, Step{start_, step.end}.seconds());
         const Time got = start_ + Time::from_seconds(seconds > 0 ? seconds : 0);
         if (reached.how == Reached::How::discarded) {
-            if (white_ && step.end - step.start > Time::from_ticks(1))
-                return StepResult::reject(got);
+            if (white_ && step.end - step.start > one_tick) return StepResult::reject(got);
             if (white_) fail("it discards even a step of one tick{}", instance_->said());
             fail(
                 "it discarded the step at {}, and a black box cannot take a step again; shorten "
                 "its step{}",
                 got, instance_->said());
         }
-        time_ = white_ ? std::clamp(got, step.start + Time::from_ticks(1), step.end) : step.end;
+        time_ = white_ ? std::clamp(got, step.start + one_tick, step.end) : step.end;
         if (reached.how == Reached::How::ended) end_now();
         ports_.pull(*instance_, *access_);
         return time_;

@@ -143,10 +143,6 @@ public:
     std::vector<Value> sent;    // to the other inputs
 
 private:
-    static bool is_real(const Variable& variable) {
-        return variable.type == Type::float64 && variable.dimensions.empty();
-    }
-
     [[nodiscard]] bool is_discrete(std::size_t i) const {
         return other_inputs[i].variable->variability != Variability::continuous;
     }

@@ -18,11 +18,17 @@
 
 #include <greybox/core/error.hpp>
 #include <greybox/fmi/description.hpp>
+#include <greybox/fmi/detail/words.hpp>
 #include <greybox/fmi/value.hpp>
 
 namespace greybox::fmi::detail {
 
 using greybox::detail::fail;
+
+/// One 64-bit real that has a value at all times.
+inline bool is_real(const Variable& variable) {
+    return variable.type == Type::float64 && variable.dimensions.empty() && !variable.clocked;
+}
 
 template <class T>
 inline constexpr bool is_array = false;
@@ -74,16 +80,6 @@ inline Value blank_value(const Variable& variable, std::size_t count) {
     }
 }
 
-inline std::vector<std::string> words_of(std::string_view text) {
-    std::vector<std::string> words;
-    constexpr std::string_view blanks = " \t\r\n";
-    for (std::size_t at = 0; (at = text.find_first_not_of(blanks, at)) != std::string_view::npos;) {
-        words.emplace_back(text.substr(at, text.find_first_of(blanks, at) - at));
-        at += words.back().size();
-    }
-    return words;
-}
-
 template <class T>
 bool parse_number(std::string_view word, T& number) {
     if (word.starts_with('+')) word.remove_prefix(1);
@@ -127,7 +123,7 @@ To convert(const From& from) {
         }
         return binary;
     } else if constexpr (std::same_as<From, std::string> && std::is_arithmetic_v<To>) {
-        const std::vector<std::string> words = words_of(from);
+        const std::vector<std::string> words = words_of<std::string>(from);
         const std::string word = words.size() == 1 ? words[0] : "";
         if (!std::floating_point<To> && (word == "true" || word == "false"))
             return convert<To>(word == "true");
@@ -164,7 +160,7 @@ inline void assign(Value& to, const Value& from) {
                          std::holds_alternative<std::vector<std::int64_t>>(to) ||
                          std::holds_alternative<std::vector<std::uint64_t>>(to);
     if (const auto* text = std::get_if<std::string>(&from); text != nullptr && numbers) {
-        assign(to, words_of(*text));
+        assign(to, words_of<std::string>(*text));
         return;
     }
     const std::size_t given = size_of(from);

@@ -76,12 +76,8 @@ inline Control make_control(FmuModel& model, const Options& options) {
     if (!options.watches.empty() && !setup.white && options.control != StepControl::predictive) {
         fail("it is a black box, and only the predictive step control needs no rollback");
     }
-    const auto is_real = [](const Variable& variable) {
-        return variable.type == Type::float64 && variable.dimensions.empty() && !variable.clocked;
-    };
     const double internal = setup.capabilities.internal_step.value_or(0);
-    const Time resolution =
-        std::max(Time::from_seconds(internal > 0 ? internal : 0), stepping::one_tick);
+    const Time resolution = std::max(Time::from_seconds(internal > 0 ? internal : 0), one_tick);
 
     std::vector<greybox::Watch<Followed, Followed>> watches;
     for (const Watch& wanted : options.watches) {

@@ -16,6 +16,7 @@
 #include <pugixml.hpp>
 
 #include <greybox/core/error.hpp>
+#include <greybox/fmi/detail/words.hpp>
 #include <greybox/io/detail/encoding.hpp>
 #include <greybox/io/detail/file.hpp>
 
@@ -104,12 +105,7 @@ public:
 
     /// The items of an attribute that is a list.
     static std::vector<std::string_view> words(Node node, const char* attribute) {
-        std::vector<std::string_view> found;
-        for (std::string_view rest = trimmed(text(node, attribute)); !rest.empty();) {
-            found.push_back(rest.substr(0, rest.find_first_of(spaces)));
-            rest = trimmed(rest.substr(found.back().size()));
-        }
-        return found;
+        return words_of(text(node, attribute));
     }
 
     /// An attribute that must not be absent or blank.
@@ -162,8 +158,6 @@ public:
     }
 
 private:
-    static constexpr std::string_view spaces = " \t\r\n";
-
     static bool same(std::string_view a, std::string_view b) {
         return greybox::detail::io::equal_ignoring_case(a, b);
     }

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <string>
 #include <string_view>
+#include <vector>
 
 // Character handling that, unlike <cctype>, does not depend on the locale.
 namespace greybox::detail::io {
@@ -105,6 +106,20 @@ inline std::string fold_name(std::string_view name) {
         name.remove_prefix(1);
     }
     return folded;
+}
+
+/// The places of the names that `name` may mean: the one that is spelt exactly so, or else all that
+/// differ from it only in case and padding.
+inline std::vector<std::size_t> names_like(std::string_view name,
+                                           const std::vector<std::string>& names) {
+    const std::string wanted = fold_name(name);
+    std::vector<std::size_t> alike;
+    std::vector<std::size_t> exact;
+    for (std::size_t i = 0; i < names.size(); ++i) {
+        if (fold_name(names[i]) == wanted) alike.push_back(i);
+        if (names[i] == name) exact.push_back(i);
+    }
+    return exact.size() == 1 ? exact : alike;
 }
 
 /// A cell as a message shows it: in quotes, short, and on one line.

@@ -4,7 +4,6 @@
 // contents (8), their CRC-32 (4) and the CRC-32 of these 16 bytes (4), all little-endian, then the
 // contents. The header's own check tells a damaged file from a newer or a truncated one.
 
-#include <array>
 #include <cerrno>
 #include <cstddef>
 #include <cstdint>
@@ -17,11 +16,13 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <greybox/core/detail/crc32.hpp>
 #include <greybox/core/error.hpp>
 #include <greybox/io/detail/replace_file.hpp>
 
 namespace greybox::learn::detail {
 
+using greybox::detail::crc32;
 using greybox::detail::fail;
 using greybox::detail::io::Descriptor;
 
@@ -29,23 +30,6 @@ struct Stored {
     std::uint32_t version = 0;
     std::string bytes;
 };
-
-/// The CRC of zlib and PNG.
-inline std::uint32_t crc32(std::string_view bytes) {
-    static constexpr auto table = [] {
-        std::array<std::uint32_t, 256> entries{};
-        for (std::uint32_t i = 0; i < entries.size(); ++i) {
-            std::uint32_t entry = i;
-            for (int bit = 0; bit < 8; ++bit) entry = (entry >> 1U) ^ ((entry & 1U) * 0xEDB88320U);
-            entries[i] = entry;
-        }
-        return entries;
-    }();
-    std::uint32_t crc = ~0U;
-    for (const char byte : bytes)
-        crc = table[(crc ^ static_cast<unsigned char>(byte)) & 0xFFU] ^ (crc >> 8U);
-    return ~crc;
-}
 
 inline void append_number(std::string& bytes, std::uint64_t number, std::size_t size) {
     for (std::size_t i = 0; i < size; ++i) bytes += static_cast<char>(number >> (8 * i));

@@ -11,8 +11,6 @@
 
 namespace greybox::detail {
 
-inline constexpr Time one_tick = Time::from_ticks(1);
-
 /// What is asked of one watched signal.
 struct Terms {
     std::string name;
