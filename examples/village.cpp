@@ -117,8 +117,8 @@ static void compare_policies() {
                                                .results = {"moisture"}});
     const SmartEntity well = entity(
         records, {.neighbours = {{"drawn"}}, .interactions = {"offer"}, .results = {"level"}});
-    fmt::print("field_learner: {}\n", field.predictor("moisture").report().selected);
-    fmt::print("well_learner: {}\n", well.predictor("level").report().selected);
+    fmt::print("field_learner: {}\n", field.predictor("moisture").leaderboard().selected);
+    fmt::print("well_learner: {}\n", well.predictor("level").leaderboard().selected);
 
     Random random{2};
     devs::Player<Vector>::Rows rain;

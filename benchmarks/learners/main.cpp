@@ -36,10 +36,12 @@ bool is_closed_form(const std::string& name) {
     return name == "linear" || name == "lars" || name == "kernel_ridge" || name == "bayesian_ridge";
 }
 
+using greybox::learn::detail::LearnersAccess;
+
 std::vector<Measure> measure_all(const reference::Split& split, Faults& faults) {
     std::vector<Measure> measures;
     const greybox::learn::Learners all = forecast::learners();
-    for (const auto& learner : all.erased()) {
+    for (const auto& learner : LearnersAccess::list(all)) {
         if (learner->needs_window() && split.window == 1) continue;
         const Measure& ours = measures.emplace_back(measure(learner, split));
         if (ours.allocations > 0) faults.push_back(ours.name + " allocates when it predicts");
@@ -67,7 +69,7 @@ double median_of_five_seeds(const std::string& name, const reference::Split& spl
     std::vector<double> errors(5);
     std::uint64_t seed = 0;
     for (double& error : errors) {
-        Fitted fitted{forecast::learners().only({name}).erased().front()};
+        Fitted fitted{LearnersAccess::list(forecast::learners().only({name})).front()};
         fitted.fit(split.x_train, split.y_train, {.seed = seed++, .window = split.window});
         error = split.test_mse(fitted);
     }

@@ -7,8 +7,8 @@
 
 #include <greybox/core/time.hpp>
 #include <greybox/fmi/description.hpp>
-#include <greybox/fmi/detail/ssp_types.hpp>
 #include <greybox/fmi/options.hpp>
+#include <greybox/fmi/system_description.hpp>
 #include <greybox/fmi/value.hpp>
 #include <greybox/io/csv_writer.hpp>
 

@@ -31,17 +31,17 @@ void print_error(const std::string& name, double mse) {
     }
 }
 
-void print(const learn::Report& report, const Trial& trial) {
-    for (const std::string& note : report.notes) fmt::print(stderr, "forecast: {}\n", note);
+void print(const learn::Leaderboard& leaderboard, const Trial& trial) {
+    for (const std::string& note : leaderboard.notes) fmt::print(stderr, "forecast: {}\n", note);
     fmt::print("samples: {}\n", trial.samples);
-    for (const learn::Score& score : report.scores) {
+    for (const learn::Score& score : leaderboard.scores) {
         if (score.failure.empty()) {
             print_error("mse." + score.name, score.test_mse);
         } else {
             fmt::print(stderr, "forecast: {} failed: {}\n", score.name, score.failure);
         }
     }
-    fmt::print("selected: {}\n", report.selected);
+    fmt::print("selected: {}\n", leaderboard.selected);
     print_error("test_mse", trial.test_mse);
     if (trial.persistence_mse) print_error("persistence_mse", *trial.persistence_mse);
     fmt::print("dropped: {}\n", trial.dropped);
@@ -63,7 +63,7 @@ void run(const Arguments& arguments) {
     if (!arguments.load.empty()) {
         const SmartEntity entity = SmartEntity::load(arguments.load, chosen, options);
         const Task task = saved_task(entity.schema(), table, arguments);
-        print(entity.predictor(task.target).report(),
+        print(entity.predictor(task.target).leaderboard(),
               test(entity, task, read_records(table, task, arguments)));
         return;
     }
@@ -79,7 +79,7 @@ void run(const Arguments& arguments) {
                        chosen,
                        options};
     if (!entity.learn()) throw greybox::Error(entity.reason());
-    print(entity.predictor(task.target).report(), test(entity, task, records));
+    print(entity.predictor(task.target).leaderboard(), test(entity, task, records));
     if (!arguments.save.empty()) entity.save(arguments.save);
 }
 

@@ -27,15 +27,15 @@ inline greybox::remote::Options run_options(const Arguments& arguments) {
     return {arguments.run, timeout, timeout, timeout};
 }
 
-inline greybox::layer::Remote<greybox::traffic::Micro> join_partition(const Arguments& arguments,
-                                                                      std::size_t index) {
-    return {connect(arguments), name_of(index), run_options(arguments)};
+inline auto join_partition(const Arguments& arguments, std::size_t index) {
+    return greybox::layer::join<greybox::traffic::Micro>(name_of(index), connect(arguments),
+                                                         run_options(arguments));
 }
 
 inline void serve_partition(const Arguments& arguments) {
     const std::size_t index = arguments.serve - 1;
     make_simulator(arguments, index, [&](auto simulator) {
-        greybox::layer::serve(simulator, connect(arguments), name_of(index),
+        greybox::layer::serve(name_of(index), simulator, connect(arguments),
                               run_options(arguments));
     });
 }

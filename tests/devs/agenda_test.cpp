@@ -71,7 +71,7 @@ std::vector<std::uint64_t> gossip(std::uint64_t seed) {
                       [&](Time /*now*/, std::uint64_t value) { seen.push_back(value); });
     for (int end = 0; end < 3000; end += 7) {
         simulator.run_until(Time::from_ticks(end));
-        if (end % 2 == 0) simulator.advance();
+        if (end % 2 == 0) simulator.step();
     }
     seen.push_back(circle.template at<0>().memory);
     seen.push_back(circle.template at<2>().memory);

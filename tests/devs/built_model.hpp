@@ -147,7 +147,7 @@ Result drive(devs::Simulator<M>& simulator, const Case& given, Way way, In in, O
                     result.outputs[port].emplace_back(to_millis(simulator.time()), value);
                 }
             }
-            simulator.advance();
+            simulator.step();
         }
         const Time slice = std::chrono::microseconds{500};
         while (way == Way::sliced && simulator.time() + slice < end) {

@@ -96,9 +96,9 @@ template <bool Custom>
 std::vector<std::string> stopwatch_calls() {
     devs::Simulator simulator{Stopwatch<Custom>{}};
     simulator.inject(1s, simulator.model().in, 0);
-    simulator.advance();
+    simulator.step();
     simulator.inject(4s, simulator.model().in, 0);
-    simulator.advance();
+    simulator.step();
     return simulator.model().calls;
 }
 
@@ -205,7 +205,7 @@ TEST_CASE("bag order does not depend on addresses, nor on the order of couplings
                 std::make_unique<Ticker>(Ticker{.count = static_cast<int>(place)});
         }
         devs::Simulator simulator{std::move(crowd)};
-        simulator.advance();
+        simulator.step();
         CHECK(simulator.model().log.bags == Bags{{0, 1, 2, 3}});
     } while (std::ranges::next_permutation(places).found);
 }
@@ -265,7 +265,7 @@ TEST_CASE("pause ends the run that is going on, and no later one") {
     simulator.pause();
     simulator.run_until(10s);
     CHECK(simulator.time() == 1s);
-    simulator.advance();
+    simulator.step();
     simulator.run_until(10500ms);
     CHECK(simulator.time() == 10500ms);
     CHECK(simulator.model().count == 10);
@@ -287,7 +287,7 @@ TEST_CASE("misuse by the host is refused, and leaves the simulator as it was") {
     simulator.run_until(2s);
     CHECK(line.log.bags == Bags{{0}, {1}});
 
-    simulator.observe(line.out, [&](Time, int) { simulator.advance(); });
+    simulator.observe(line.out, [&](Time, int) { simulator.step(); });
     CHECK_THROWS_WITH(simulator.run_until(3s), contains("inside its own round"));
 }
 
@@ -307,13 +307,13 @@ TEST_CASE("what goes wrong in a transition names the model, and ends the run") {
         CHECK(error.time() == 1s);
         CHECK_THROWS_AS(std::rethrow_exception(error.cause()), std::range_error);
     }
-    CHECK_THROWS_WITH(simulator.advance(), contains("has failed"));
+    CHECK_THROWS_WITH(simulator.step(), contains("has failed"));
 }
 
 TEST_CASE("an atomic that assigns to itself keeps its wiring and its bags") {
     devs::Simulator simulator{Faulty{}};
     simulator.inject(1s, simulator.model().in, 7);
-    simulator.advance();
+    simulator.step();
     CHECK(simulator.collect(simulator.model().out).front() == 7);
 }
 
@@ -337,9 +337,9 @@ TEST_CASE("a trace gives each transition with its path") {
     simulator.trace([&](const devs::Transition& made) {
         seen.push_back(fmt::format("{} {} {}", made.name, static_cast<int>(made.kind), made.next));
     });
-    simulator.advance();
+    simulator.step();
     simulator.trace(nullptr);
-    simulator.advance();
+    simulator.step();
     CHECK(seen == std::vector<std::string>{"top.ticker 1 2 s", "top.pipe.relay 2 1 s"});
 }
 

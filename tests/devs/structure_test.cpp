@@ -183,7 +183,7 @@ TEST_CASE("an atomic writes only what it needs, and may be the top model") {
     CHECK(idle.next_time() == 1500ms);
 
     devs::Simulator log{Log{}};
-    CHECK_FALSE(log.advance());
+    CHECK_FALSE(log.step());
     log.inject(1s, log.model().in, 1);
     log.inject(1s, log.model().in, 2);
     log.run();

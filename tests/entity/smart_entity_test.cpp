@@ -102,7 +102,7 @@ constexpr double missing = std::numeric_limits<double>::quiet_NaN();
 TEST_CASE("an entity learns, tests, and then predicts from its buffer") {
     Bench bench{{schema, made_up(), linear, {.delay = 100ms}}};
     std::vector<Phase> phases{bench.simulator.model().phase()};
-    while (bench.simulator.advance()) phases.push_back(bench.simulator.model().phase());
+    while (bench.simulator.step()) phases.push_back(bench.simulator.model().phase());
     CHECK(phases ==
           std::vector{Phase::learning, Phase::testing, Phase::simulating, Phase::simulating});
     REQUIRE(bench.statuses.size() == 1);
@@ -157,7 +157,7 @@ TEST_CASE("past a number of new records it learns again") {
         bench.give(i * 1s, environment, values({50}));
     }
     CHECK(bench.simulator.model().trainings() == 2);
-    CHECK(bench.simulator.model().predictor("Y").report().training_samples == 24);
+    CHECK(bench.simulator.model().predictor("Y").leaderboard().training_samples == 24);
     CHECK(bench.results.size() == 10);
     CHECK(bench.strange.size() == 9);  // the new records have widened the range
 }

@@ -10,7 +10,7 @@
 
 #include <greybox/fmi/detail/ssp_settle.hpp>
 #include <greybox/fmi/read_description.hpp>
-#include <greybox/fmi/ssp_description.hpp>
+#include <greybox/fmi/read_system.hpp>
 
 #include "support/catch.hpp"
 #include "support/shared_data.hpp"

@@ -32,7 +32,7 @@ Depots depots(std::shared_ptr<std::vector<double>> seen = nullptr) {
 
 template <class S>
 std::future<std::string> served(const Broker& broker, const std::string& name, S simulator) {
-    return party([=]() mutable { layer::serve(simulator, broker.connect(), name, patient()); });
+    return party([=]() mutable { layer::serve(name, simulator, broker.connect(), patient()); });
 }
 
 /// All that a controller and a subscriber can see of one run.
@@ -78,8 +78,8 @@ TEST_CASE("instances elsewhere give what they give in process") {
     const Broker broker(GENERATE(64U, 1U << 20U));
     auto west = served(broker, "west", depots(seen_there));
     auto east = served(broker, "east", depots());
-    CHECK(story(layer::Remote<Single>(broker.connect(), "west", patient()),
-                layer::Remote<Single>(broker.connect(), "east", patient())) == expected);
+    CHECK(story(layer::join<Single>("west", broker.connect(), patient()),
+                layer::join<Single>("east", broker.connect(), patient())) == expected);
     CHECK(west.get().empty());
     CHECK(east.get().empty());
     CHECK(*seen_there == *seen_here);
@@ -92,7 +92,7 @@ TEST_CASE("a remote instance's topics have the run, its name and one of the thre
     auto other = served(broker, "a.b", depots());
     {
         layer::Bus bus;
-        layer::Remote<Single> remote(broker.connect(), "a.b", patient());
+        auto remote = layer::join<Single>("a.b", broker.connect(), patient());
         gb::Console console{bus, bus.instance("a.b", std::move(remote), {"a", "b", "c"}, 1s)};
         const auto post = bus.client<Single>();
         post.add(Parcel{.id = "> x", .depot = "a", .weight = 3});
@@ -128,7 +128,7 @@ TEST_CASE("what rides along arrives before the host leaves, and its failure says
     auto other = served(broker, "yard", yard);
     {
         using Adopt = layer::detail::Operation<layer::detail::Verb::adopt, Bulk::Heap>;
-        layer::Remote<Bulk> remote(broker.connect(), "yard", patient());
+        auto remote = layer::join<Bulk>("yard", broker.connect(), patient());
         remote.perform(Adopt{}, Bulk::Heap{"x", 13});
         remote.perform(Adopt{}, Bulk::Heap{"y", 1});
         CHECK_THROWS_WITH(remote.start(0s), contains("heap.adopt of 'x' failed: unlucky"));
@@ -155,7 +155,7 @@ template <class L>
 void expect_refusal(const std::string& words) {
     const Broker broker;
     auto other = served(broker, "yard", Yard<Bulk>{});
-    CHECK_THROWS_WITH(layer::Remote<L>(broker.connect(), "yard", patient()), contains(words));
+    CHECK_THROWS_WITH(layer::join<L>("yard", broker.connect(), patient()), contains(words));
     CHECK_THAT(other.get(), contains(words));
 }
 

@@ -8,14 +8,14 @@
 namespace layer = greybox::layer;
 
 TEST_CASE("wildcards stand for one token, or for the rest") {
-    CHECK(layer::matches("a.b", "a.b"));
-    CHECK(layer::matches("a.*.c", "a.b.c"));
-    CHECK(layer::matches("a.>", "a.b.c"));
-    CHECK(layer::matches(">", "a"));
-    CHECK_FALSE(layer::matches("a.>", "a"));
-    CHECK_FALSE(layer::matches("a.*", "a.b.c"));
-    CHECK_FALSE(layer::matches("a.b.c", "a.b"));
-    CHECK_FALSE(layer::matches("a.b", "a.bc"));
+    CHECK(greybox::remote::matches("a.b", "a.b"));
+    CHECK(greybox::remote::matches("a.*.c", "a.b.c"));
+    CHECK(greybox::remote::matches("a.>", "a.b.c"));
+    CHECK(greybox::remote::matches(">", "a"));
+    CHECK_FALSE(greybox::remote::matches("a.>", "a"));
+    CHECK_FALSE(greybox::remote::matches("a.*", "a.b.c"));
+    CHECK_FALSE(greybox::remote::matches("a.b.c", "a.b"));
+    CHECK_FALSE(greybox::remote::matches("a.b", "a.bc"));
 }
 
 TEST_CASE("any text is one token, and comes back") {
@@ -30,8 +30,8 @@ TEST_CASE("any text is one token, and comes back") {
     for (const std::string& text : texts) {
         const std::string token = layer::escape(text);
         REQUIRE(layer::unescape(token) == text);
-        REQUIRE(layer::matches("x.*.y", "x." + token + ".y"));
-        REQUIRE_FALSE(layer::matches("x." + token, "x.other"));
+        REQUIRE(greybox::remote::matches("x.*.y", "x." + token + ".y"));
+        REQUIRE_FALSE(greybox::remote::matches("x." + token, "x.other"));
     }
 }
 

@@ -119,7 +119,7 @@ TEST_CASE("a series is split in time order, and other data evenly") {
         for (const int percent : {10, 20, 30, 70, 90}) {
             const Predictor predictor =
                 train(Learners{Slope{}}, ramp(100, series), {.test_fraction = percent / 100.0});
-            CHECK(predictor.report().test_samples == static_cast<std::size_t>(percent));
+            CHECK(predictor.leaderboard().test_samples == static_cast<std::size_t>(percent));
         }
     }
 }
@@ -155,11 +155,11 @@ TEST_CASE("a poisoned test part changes neither the selection nor the model") {
         data.y[i] = 0;
     }
     const Predictor poisoned = train(learners, data, options);
-    const Report& report = poisoned.report();
-    CHECK(report.scores[0].test_mse < report.scores[1].test_mse);
-    CHECK(report.selected == "slope");
-    CHECK(report.test_mse == report.scores[1].test_mse);
-    CHECK(report.validation_mse == clean.report().validation_mse);
+    const Leaderboard& leaderboard = poisoned.leaderboard();
+    CHECK(leaderboard.scores[0].test_mse < leaderboard.scores[1].test_mse);
+    CHECK(leaderboard.selected == "slope");
+    CHECK(leaderboard.test_mse == leaderboard.scores[1].test_mse);
+    CHECK(leaderboard.validation_mse == clean.leaderboard().validation_mse);
     CHECK(poisoned.predict(Numbers{12.5, 0.1}) == clean.predict(Numbers{12.5, 0.1}));
     CHECK_FALSE(poisoned.in_range(Numbers{1e6, 1e6}));
 }
@@ -183,8 +183,8 @@ TEST_CASE("a predictor works in the data's units, and allocates nothing") {
     double squares = 0;
     for (Eigen::Index i = 80; i < 100; ++i)
         squares += std::pow(predictor.predict({&data.x(i, 0), 2}) - data.y[i], 2);
-    CHECK(predictor.report().test_mse == Approx(squares / 20));
-    CHECK(predictor.report().persistence_mse.value() == Approx(9));
+    CHECK(predictor.leaderboard().test_mse == Approx(squares / 20));
+    CHECK(predictor.leaderboard().persistence_mse.value() == Approx(9));
 }
 
 TEST_CASE("a learner that fails loses, and stops nothing") {
@@ -197,18 +197,19 @@ TEST_CASE("a learner that fails loses, and stops nothing") {
     const Spy late{"late", [](const Matrix& x, auto&&...) {
                        if (x.rows() == 16) throw std::runtime_error("too many rows");
                    }};
-    const Report report = train(Learners{late, Spy{"mean"}}, ramp(20, false)).report();
-    CHECK(report.selected == "mean");
-    CHECK(report.scores[0].failure == "too many rows");
-    CHECK(std::isnan(report.scores[0].validation_mse));
+    const Leaderboard leaderboard =
+        train(Learners{late, Spy{"mean"}}, ramp(20, false)).leaderboard();
+    CHECK(leaderboard.selected == "mean");
+    CHECK(leaderboard.scores[0].failure == "too many rows");
+    CHECK(std::isnan(leaderboard.scores[0].validation_mse));
 }
 
 TEST_CASE("a learner that needs a window is left out of other data") {
     const Learners learners{Spy{.name = "rnn", .needs_window = true}, Slope{}};
-    const Report report = train(learners, ramp(20, false)).report();
-    CHECK(report.scores.size() == 1);
-    CHECK_THAT(report.notes.at(0), contains("rnn is left out"));
-    CHECK(train(learners, ramp(20, true)).report().scores.size() == 2);
+    const Leaderboard leaderboard = train(learners, ramp(20, false)).leaderboard();
+    CHECK(leaderboard.scores.size() == 1);
+    CHECK_THAT(leaderboard.notes.at(0), contains("rnn is left out"));
+    CHECK(train(learners, ramp(20, true)).leaderboard().scores.size() == 2);
     CHECK_THROWS_WITH(train(learners.only({"rnn"}), ramp(20, false)), contains("needs a series"));
 }
 
@@ -219,9 +220,9 @@ TEST_CASE("learners that never end leave a cheap one its turn") {
             reported.push_back(progress.score.name);
         }};
     const Learners learners{endless("a"), endless("b"), Slope{}};
-    const Report report = train(learners, ramp(20, false), options).report();
-    CHECK(report.selected == "slope");
-    CHECK_THAT(report.scores[0].failure, contains("time budget"));
+    const Leaderboard leaderboard = train(learners, ramp(20, false), options).leaderboard();
+    CHECK(leaderboard.selected == "slope");
+    CHECK_THAT(leaderboard.scores[0].failure, contains("time budget"));
     CHECK(reported.size() == 3);
 }
 
@@ -276,7 +277,7 @@ TEST_CASE("a predictor is saved and loaded") {
     const Predictor copy = loaded(bytes, Learners{Slope{}});
     CHECK(copy.predict(Numbers{3.3, 0.1}) == original.predict(Numbers{3.3, 0.1}));
     CHECK(copy.inputs() == original.inputs());
-    CHECK(copy.report().persistence_mse == original.report().persistence_mse);
+    CHECK(copy.leaderboard().persistence_mse == original.leaderboard().persistence_mse);
     CHECK(bytes_of(copy) == bytes);
 
     CHECK_THROWS_WITH(loaded(bytes, Learners{Spy{}}), contains("\"slope\" is not in the list"));

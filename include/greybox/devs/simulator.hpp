@@ -54,7 +54,7 @@ public:
     void pause() { engine().pause(); }
 
     /// Does the next round. False if there is none.
-    bool advance() { return engine().advance(); }
+    bool step() { return engine().advance(); }
 
     /// Gives an input port of the top model a message for the round at `when`, which lies from
     /// `time()` to `next_time()`. That is then the next round.

@@ -309,10 +309,10 @@ private:
         const Options& options = setup_->options;
         const auto worst = std::max_element(
             predictors_->begin(), predictors_->end(), [](const auto& a, const auto& b) {
-                return a.report().validation_mse < b.report().validation_mse;
+                return a.leaderboard().validation_mse < b.leaderboard().validation_mse;
             });
-        const learn::Report& report = worst->report();
-        const bool good = report.validation_mse <= options.threshold;
+        const learn::Leaderboard& leaderboard = worst->leaderboard();
+        const bool good = leaderboard.validation_mse <= options.threshold;
         phase_ = good                          ? Phase::simulating
                  : attempt_ < options.attempts ? Phase::learning
                                                : Phase::stopped;
@@ -325,7 +325,7 @@ private:
             "validation MSE "
             "of {:.6g}, above the threshold of {}; give it more records or other learners, or "
             "raise the threshold",
-            report.selected, worst->target(), report.validation_mse, options.threshold);
+            leaderboard.selected, worst->target(), leaderboard.validation_mse, options.threshold);
     }
 
     std::shared_ptr<const Setup> setup_;

@@ -21,7 +21,7 @@
 namespace greybox::fmi {
 
 /// What happens to a real value on its way: its unit is converted, and then it is scaled.
-struct Wire {
+struct ConnectOptions {
     double factor = 1;
     double offset = 0;
     bool convert_units = true;
@@ -45,9 +45,9 @@ inline End end_of(const Fmu& fmu, std::string_view name) {
 }
 
 template <class P, class Box>
-End end_of(const Port<P, Box>& port, const Fmu& other, const Wire& wire) {
+End end_of(const Port<P, Box>& port, const Fmu& other, const ConnectOptions& options) {
     End end{greybox::detail::HandleAccess::box(port)->name + "." + port.name()};
-    if (!wire.unit.empty()) end.unit = find_unit(other.description(), wire.unit);
+    if (!options.unit.empty()) end.unit = find_unit(other.description(), options.unit);
     return end;
 }
 
@@ -55,17 +55,17 @@ End end_of(const Port<P, Box>& port, const Fmu& other, const Wire& wire) {
     fail("'{}' cannot be connected to '{}': {}", from.name, to.name, why);
 }
 
-inline Scale scale_of(const End& from, const End& to, const Wire& wire) {
-    if (!std::isfinite(wire.factor) || !std::isfinite(wire.offset))
+inline Scale scale_of(const End& from, const End& to, const ConnectOptions& options) {
+    if (!std::isfinite(options.factor) || !std::isfinite(options.offset))
         refuse(from, to, "the factor or the offset is not finite");
     Scale units;
     try {
-        if (wire.convert_units && from.unit && to.unit)
+        if (options.convert_units && from.unit && to.unit)
             units = conversion(*from.unit, *to.unit, from.relative || to.relative);
     } catch (const Error& error) {
         refuse(from, to, error.what());
     }
-    return {wire.factor * units.factor, wire.factor * units.offset + wire.offset};
+    return {options.factor * units.factor, options.factor * units.offset + options.offset};
 }
 
 template <class T>
@@ -83,11 +83,12 @@ concept Joinable =
 /// Null where the value passes as it is.
 template <class From, class To>
     requires Joinable<From, To>
-greybox::detail::Conversion conversion_for(const End& from, const End& to, const Wire& wire) {
+greybox::detail::Conversion conversion_for(const End& from, const End& to,
+                                           const ConnectOptions& options) {
     constexpr bool real = std::floating_point<From> || Reals<From>;
-    if (!real && (wire.factor != 1 || wire.offset != 0))
+    if (!real && (options.factor != 1 || options.offset != 0))
         refuse(from, to, "only real values can be scaled");
-    const Scale scale = real ? scale_of(from, to, wire) : Scale{};
+    const Scale scale = real ? scale_of(from, to, options) : Scale{};
     if (std::same_as<From, To> && scale.factor == 1 && scale.offset == 0) return nullptr;
 
     return [=](const void* value, void* result) {
@@ -130,14 +131,14 @@ struct Joiner {
 /// From a port of type T to a variable, or with `Reverse` the other way.
 template <class T, bool Reverse>
 greybox::detail::Conversion conversion_at(const Variable& variable, const End& from, const End& to,
-                                          const Wire& wire) {
+                                          const ConnectOptions& options) {
     greybox::detail::Conversion convert;
     const Value sample = blank_value(variable, 0);
     with_active(sample, [&]<class U>(const U& /*value*/) {
         using From = std::conditional_t<Reverse, U, T>;
         using To = std::conditional_t<Reverse, T, U>;
         if constexpr (Joinable<From, To>) {
-            convert = conversion_for<From, To>(from, to, wire);
+            convert = conversion_for<From, To>(from, to, options);
         } else {
             refuse(from, to, "the port's type does not fit " + kind_of(variable));
         }
@@ -150,30 +151,29 @@ greybox::detail::Conversion conversion_at(const Variable& variable, const End& f
 template <class From, class Box>
 [[nodiscard]] Connection<Box, detail::FmuBox> connect(const Port<Output<From>, Box>& output,
                                                       const Fmu& to, std::string_view input,
-                                                      const Wire& wire = {}) {
+                                                      const ConnectOptions& options = {}) {
     using greybox::detail::HandleAccess;
-    return {HandleAccess::box(output), HandleAccess::index(output), detail::Joiner::box(to),
-            detail::Joiner::input(to, input),
-            detail::conversion_at<From, false>(to.variable(input), detail::end_of(output, to, wire),
-                                               detail::end_of(to, input), wire)};
+    return {
+        HandleAccess::box(output), HandleAccess::index(output), detail::Joiner::box(to),
+        detail::Joiner::input(to, input),
+        detail::conversion_at<From, false>(to.variable(input), detail::end_of(output, to, options),
+                                           detail::end_of(to, input), options)};
 }
 
 template <class To, class Box>
 [[nodiscard]] Connection<detail::FmuBox, Box> connect(const Fmu& from, std::string_view output,
                                                       const Port<Input<To>, Box>& input,
-                                                      const Wire& wire = {}) {
+                                                      const ConnectOptions& options = {}) {
     using greybox::detail::HandleAccess;
     return {detail::Joiner::box(from), detail::Joiner::output(from, output),
             HandleAccess::box(input), HandleAccess::index(input),
             detail::conversion_at<To, true>(from.variable(output), detail::end_of(from, output),
-                                            detail::end_of(input, from, wire), wire)};
+                                            detail::end_of(input, from, options), options)};
 }
 
-[[nodiscard]] inline Connection<detail::FmuBox, detail::FmuBox> connect(const Fmu& from,
-                                                                        std::string_view output,
-                                                                        const Fmu& to,
-                                                                        std::string_view input,
-                                                                        const Wire& wire = {}) {
+[[nodiscard]] inline Connection<detail::FmuBox, detail::FmuBox> connect(
+    const Fmu& from, std::string_view output, const Fmu& to, std::string_view input,
+    const ConnectOptions& options = {}) {
     using namespace detail;
     Connection<FmuBox, FmuBox> connection{Joiner::box(from), Joiner::output(from, output),
                                           Joiner::box(to), Joiner::input(to, input)};
@@ -181,7 +181,7 @@ template <class To, class Box>
     const Value sent = from.get(output), taken = to.get(input);
     const auto join = [&]<class From, class To>(const From* sender, const To* receiver) {
         if (sender != nullptr && receiver != nullptr)
-            connection.convert = conversion_for<From, To>(source, sink, wire);
+            connection.convert = conversion_for<From, To>(source, sink, options);
         return sender != nullptr && receiver != nullptr;
     };
     bool joined = join(std::get_if<std::int64_t>(&sent), std::get_if<std::uint64_t>(&taken)) ||

@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace greybox::fmi {
@@ -119,5 +120,27 @@ struct Description {
     std::size_t continuous_states = 0;
     std::size_t event_indicators = 0;
 };
+
+namespace detail {
+
+// As FMI 3 spells them, in the order of the enumerators.
+inline constexpr std::array<std::string_view, 15> type_names{
+    "Float32", "Float64", "Int8",        "UInt8",   "Int16",  "UInt16", "Int32", "UInt32",
+    "Int64",   "UInt64",  "Enumeration", "Boolean", "String", "Binary", "Clock"};
+inline constexpr std::array<std::string_view, 7> causality_names{
+    "parameter", "calculatedParameter", "structuralParameter", "input", "output",
+    "local",     "independent"};
+
+}  // namespace detail
+
+/// As FMI 3 spells it, such as `Float64`.
+inline std::string to_string(Type type) {
+    return std::string{detail::type_names.at(static_cast<std::size_t>(type))};
+}
+
+/// As the standard spells it, such as `calculatedParameter`.
+inline std::string to_string(Causality causality) {
+    return std::string{detail::causality_names.at(static_cast<std::size_t>(causality))};
+}
 
 }  // namespace greybox::fmi

@@ -10,7 +10,7 @@
 #include <greybox/fmi/connect.hpp>
 #include <greybox/fmi/detail/ssp_settle.hpp>
 #include <greybox/fmi/fmu.hpp>
-#include <greybox/fmi/ssp_description.hpp>
+#include <greybox/fmi/read_system.hpp>
 
 namespace greybox::fmi {
 

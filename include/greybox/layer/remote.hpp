@@ -21,22 +21,21 @@ namespace greybox::layer {
 /// A simulator that stands in for the one that `serve` offers under the same name and run. Give it
 /// to `Bus::instance`. Destroying it ends that `serve`.
 template <LayerType L>
-class Remote {
+class StandIn {
 public:
     using Layer = L;
 
-    /// Returns once the other side has joined, and has been found to speak the same layer.
-    template <remote::Transport T>
-    Remote(T transport, std::string_view name, const remote::Options& options = {})
-        : caller_(std::make_unique<detail::wire::Caller>(detail::wire::erase(std::move(transport)),
-                                                         name, options)) {
+    /// Stand-ins come from `join`.
+    StandIn(std::string_view name, std::unique_ptr<detail::wire::AnyTransport> transport,
+            const remote::Options& options)
+        : caller_(std::make_unique<detail::wire::Caller>(std::move(transport), name, options)) {
         greet();
     }
 
-    Remote(Remote&&) noexcept = default;
-    Remote& operator=(Remote&&) = delete;
+    StandIn(StandIn&&) noexcept = default;
+    StandIn& operator=(StandIn&&) = delete;
 
-    ~Remote() {
+    ~StandIn() {
         try {
             if (caller_ && caller_->deferred() > 0) drain();
         } catch (...) {  // `Console::stop` is where such an error can be seen
@@ -118,11 +117,18 @@ private:
     std::string path_;
 };
 
-/// Runs a simulator for the host that has a `Remote` of this name and run. Returns when that host
+/// Waits for the simulator that is served under this name and run, and checks that it speaks `L`.
+template <LayerType L, remote::Transport T>
+[[nodiscard]] StandIn<L> join(std::string_view name, T transport,
+                              const remote::Options& options = {}) {
+    return {name, detail::wire::erase(std::move(transport)), options};
+}
+
+/// Runs a simulator for the host that joins it under this name and run. Returns when that host
 /// leaves, and throws if it never comes, is lost or speaks another layer.
 template <class S, remote::Transport T>
     requires Simulator<std::remove_reference_t<S>>
-void serve(S&& simulator, T transport, const std::string& name,
+void serve(const std::string& name, S&& simulator, T transport,
            const remote::Options& options = {}) {
     detail::SimulatorService<std::remove_reference_t<S>> service(simulator, name);
     detail::wire::Callee(detail::wire::erase(std::move(transport)), name, options).serve(service);

@@ -34,8 +34,11 @@ inline bool may_match(std::string_view pattern, std::string_view prefix) {
 
 }  // namespace detail
 
-using remote::escape;
-using remote::matches;
+/// Any text as one token. A byte other than an ASCII letter, a digit, `_` or `-` becomes `%XX`, and
+/// the empty text becomes `%`.
+[[nodiscard]] inline std::string escape(std::string_view text) {
+    return remote::detail::escaped(text);
+}
 
 /// The text that `escape` made this token of.
 [[nodiscard]] inline std::string unescape(std::string_view token) {

@@ -13,6 +13,10 @@
 
 namespace greybox::learn {
 
+namespace detail {
+struct LearnersAccess;
+}
+
 /// The learners to choose among, each with its settings: `Learners{Linear{}, MyOwn{}}`. Only those
 /// named are compiled. Of two that score the same, the earlier wins.
 class Learners {
@@ -48,10 +52,9 @@ public:
         return result;
     }
 
-    /// For `train` and `Predictor::load`.
-    [[nodiscard]] const std::vector<detail::AnyLearner::Pointer>& erased() const { return list_; }
-
 private:
+    friend detail::LearnersAccess;
+
     [[nodiscard]] std::size_t find(const std::string& name) const {
         const std::string wanted = detail::fold_name(name);
         std::size_t index = 0;
@@ -70,4 +73,13 @@ private:
     std::vector<detail::AnyLearner::Pointer> list_;
 };
 
+namespace detail {
+
+struct LearnersAccess {
+    static const std::vector<AnyLearner::Pointer>& list(const Learners& learners) {
+        return learners.list_;
+    }
+};
+
+}  // namespace detail
 }  // namespace greybox::learn

@@ -11,8 +11,8 @@
 
 #include <greybox/learn/detail/names.hpp>
 #include <greybox/learn/detail/scaled_learner.hpp>
+#include <greybox/learn/leaderboard.hpp>
 #include <greybox/learn/learners.hpp>
-#include <greybox/learn/report.hpp>
 
 namespace greybox::learn {
 namespace detail {
@@ -21,32 +21,33 @@ struct Trained {
     std::vector<std::string> inputs;
     std::string target;
     std::size_t window = 1;
-    Report report;
+    Leaderboard leaderboard;
     ScaledLearner model;
 };
 
-inline void save_report(Writer& writer, const Report& report) {
-    writer(report.selected, report.validation_mse, report.test_mse,
-           report.persistence_mse.has_value(), report.persistence_mse.value_or(0.0),
-           report.training_samples, report.test_samples, report.dropped, report.notes,
-           report.scores.size());
-    for (const Score& score : report.scores)
+inline void save_leaderboard(Writer& writer, const Leaderboard& leaderboard) {
+    writer(leaderboard.selected, leaderboard.validation_mse, leaderboard.test_mse,
+           leaderboard.persistence_mse.has_value(), leaderboard.persistence_mse.value_or(0.0),
+           leaderboard.training_samples, leaderboard.test_samples, leaderboard.dropped,
+           leaderboard.notes, leaderboard.scores.size());
+    for (const Score& score : leaderboard.scores)
         writer(score.name, score.validation_mse, score.test_mse, score.failure);
 }
 
-inline Report load_report(Reader& reader) {
-    Report report;
+inline Leaderboard load_leaderboard(Reader& reader) {
+    Leaderboard leaderboard;
     bool has_persistence = false;
     double persistence = 0;
     std::size_t scores = 0;
-    reader(report.selected, report.validation_mse, report.test_mse, has_persistence, persistence,
-           report.training_samples, report.test_samples, report.dropped, report.notes, scores);
-    if (has_persistence) report.persistence_mse = persistence;
-    while (report.scores.size() < scores) {
-        Score& score = report.scores.emplace_back();
+    reader(leaderboard.selected, leaderboard.validation_mse, leaderboard.test_mse, has_persistence,
+           persistence, leaderboard.training_samples, leaderboard.test_samples, leaderboard.dropped,
+           leaderboard.notes, scores);
+    if (has_persistence) leaderboard.persistence_mse = persistence;
+    while (leaderboard.scores.size() < scores) {
+        Score& score = leaderboard.scores.emplace_back();
         reader(score.name, score.validation_mse, score.test_mse, score.failure);
     }
-    return report;
+    return leaderboard;
 }
 
 inline void save_scale(Writer& writer, const Scale& scale) {
@@ -64,8 +65,8 @@ inline Scale load_scale(Reader& reader) {
 
 }  // namespace detail
 
-/// The selected learner with its scaling and its report. It never changes, so copies share it and
-/// several threads may use it at once.
+/// The selected learner with its scaling and its leaderboard. It never changes, so copies share it
+/// and several threads may use it at once.
 class Predictor {
 public:
     /// Predictors come from `train` and `load`.
@@ -96,7 +97,7 @@ public:
         return true;
     }
 
-    [[nodiscard]] const Report& report() const { return trained_->report; }
+    [[nodiscard]] const Leaderboard& leaderboard() const { return trained_->leaderboard; }
     [[nodiscard]] const std::vector<std::string>& inputs() const { return trained_->inputs; }
     [[nodiscard]] const std::string& target() const { return trained_->target; }
     [[nodiscard]] std::size_t window() const { return trained_->window; }
@@ -107,7 +108,7 @@ public:
         Writer learner;
         model.learner->save(learner);
         writer(inputs(), target(), window());
-        detail::save_report(writer, report());
+        detail::save_leaderboard(writer, leaderboard());
         for (const detail::Scale& scale : model.inputs) detail::save_scale(writer, scale);
         detail::save_scale(writer, model.target);
         writer(learner.bytes());
@@ -119,7 +120,7 @@ public:
         detail::ScaledLearner& model = trained.model;
         reader(trained.inputs, trained.target, trained.window);
         Reader::require(!trained.inputs.empty() && trained.window > 0, "a sample has no inputs");
-        trained.report = detail::load_report(reader);
+        trained.leaderboard = detail::load_leaderboard(reader);
         for (std::size_t step = 0; step < trained.window; ++step) {
             for (std::size_t i = 0; i < trained.inputs.size(); ++i)
                 model.inputs.push_back(detail::load_scale(reader));
@@ -129,12 +130,13 @@ public:
         reader(bytes);
 
         Reader own{bytes};
-        for (const auto& learner : learners.erased()) {
-            if (learner->name() == trained.report.selected) model.learner = learner->loaded(own);
+        for (const auto& learner : detail::LearnersAccess::list(learners)) {
+            if (learner->name() == trained.leaderboard.selected)
+                model.learner = learner->loaded(own);
         }
         if (!model.learner) {
             detail::fail("the saved learner \"{}\" is not in the list, which has {}; add it",
-                         trained.report.selected, detail::listed(learners.names()));
+                         trained.leaderboard.selected, detail::listed(learners.names()));
         }
         Reader::require(own.at_end(), "the learner left some of its bytes unread");
 

@@ -17,9 +17,9 @@
 #include <greybox/learn/detail/candidate.hpp>
 #include <greybox/learn/detail/jobs.hpp>
 #include <greybox/learn/detail/split.hpp>
+#include <greybox/learn/leaderboard.hpp>
 #include <greybox/learn/learners.hpp>
 #include <greybox/learn/predictor.hpp>
-#include <greybox/learn/report.hpp>
 
 namespace greybox::learn {
 
@@ -148,15 +148,17 @@ inline std::optional<double> persistence_mse(const Dataset& data, const Samples&
 /// the result is the same on any number of threads.
 [[nodiscard]] inline Predictor train(const Learners& learners, const Dataset& data,
                                      const TrainingOptions& options = {}) {
-    if (learners.erased().empty()) detail::fail("there are no learners to train");
+    if (detail::LearnersAccess::list(learners).empty())
+        detail::fail("there are no learners to train");
     detail::check_training(data, options);
     const detail::Plan plan{data, options.test_fraction, options.folds};
 
-    Report report;
+    Leaderboard leaderboard;
     std::vector<detail::Candidate> candidates;
-    for (const auto& learner : learners.erased()) {
+    for (const auto& learner : detail::LearnersAccess::list(learners)) {
         if (learner->needs_window() && !data.series) {
-            report.notes.push_back(learner->name() + " is left out, because it needs a series");
+            leaderboard.notes.push_back(learner->name() +
+                                        " is left out, because it needs a series");
         } else {
             candidates.emplace_back(learner);
         }
@@ -168,15 +170,15 @@ inline std::optional<double> persistence_mse(const Dataset& data, const Samples&
     detail::run_candidates(candidates, data, plan, options);
 
     const detail::Candidate& best = detail::select(candidates, data);
-    for (const detail::Candidate& one : candidates) report.scores.push_back(one.score());
-    report.selected = best.score().name;
-    report.validation_mse = best.score().validation_mse;
-    report.test_mse = best.score().test_mse;
-    report.persistence_mse = detail::persistence_mse(data, plan.test().held_out);
-    report.training_samples = plan.test().fitted.size();
-    report.test_samples = plan.test().held_out.size();
-    report.dropped = data.dropped;
-    return Predictor{{data.inputs, data.target, data.window, std::move(report), best.model()}};
+    for (const detail::Candidate& one : candidates) leaderboard.scores.push_back(one.score());
+    leaderboard.selected = best.score().name;
+    leaderboard.validation_mse = best.score().validation_mse;
+    leaderboard.test_mse = best.score().test_mse;
+    leaderboard.persistence_mse = detail::persistence_mse(data, plan.test().held_out);
+    leaderboard.training_samples = plan.test().fitted.size();
+    leaderboard.test_samples = plan.test().held_out.size();
+    leaderboard.dropped = data.dropped;
+    return Predictor{{data.inputs, data.target, data.window, std::move(leaderboard), best.model()}};
 }
 
 }  // namespace greybox::learn

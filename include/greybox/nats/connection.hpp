@@ -69,7 +69,7 @@ private:
     /// The server would cut a subject at a space.
     static const char* checked(const std::string& topic) {
         if (std::any_of(topic.begin(), topic.end(), [](unsigned char c) { return c <= ' '; })) {
-            detail::fail("the topic '{}' holds white space; use remote::escape", topic);
+            detail::fail("the topic '{}' holds white space, which a NATS subject cannot", topic);
         }
         return topic.c_str();
     }

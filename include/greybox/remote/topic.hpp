@@ -26,6 +26,12 @@ inline void append_escaped(std::string& topic, std::string_view text) {
     }
 }
 
+inline std::string escaped(std::string_view text) {
+    std::string token;
+    append_escaped(token, text);
+    return token;
+}
+
 /// Takes the first token off `rest`.
 inline std::string_view next_token(std::string_view& rest) {
     const std::size_t dot = rest.find('.');
@@ -35,14 +41,6 @@ inline std::string_view next_token(std::string_view& rest) {
 }
 
 }  // namespace detail
-
-/// Any text as one token. A byte other than an ASCII letter, a digit, `_` or `-` becomes `%XX`, and
-/// the empty text becomes `%`.
-[[nodiscard]] inline std::string escape(std::string_view text) {
-    std::string token;
-    detail::append_escaped(token, text);
-    return token;
-}
 
 [[nodiscard]] inline bool matches(std::string_view pattern, std::string_view topic) {
     while (!topic.empty()) {

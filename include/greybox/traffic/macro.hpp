@@ -7,6 +7,7 @@
 #include <vector>
 
 #include <greybox/layer/elements.hpp>
+#include <greybox/traffic/detail/flags.hpp>
 
 namespace greybox::traffic {
 
@@ -23,21 +24,20 @@ struct Platoon {
     std::vector<std::string> vehicle_ids{};
     std::vector<std::string> vehicle_types{};
 
-    static constexpr unsigned shown = layer::gettable | layer::observable;
-
     struct Id : layer::Primitive<&Platoon::id, "platoonID"> {};
-    struct Edge : layer::Primitive<&Platoon::edge, "edge", shown | layer::reference> {};
-    struct PositionEdge : layer::Primitive<&Platoon::position_edge, "positionEdge", shown, "m"> {};
+    struct Edge : layer::Primitive<&Platoon::edge, "edge", detail::shown | layer::reference> {};
+    struct PositionEdge
+        : layer::Primitive<&Platoon::position_edge, "positionEdge", detail::shown, "m"> {};
     struct Route : layer::Primitive<&Platoon::route, "route", layer::gettable, "",
                                     "The edges still to drive, from the present one on."> {};
-    struct Speed : layer::Primitive<&Platoon::speed, "speed", shown, "m/s"> {};
-    struct VehicleIds : layer::Primitive<&Platoon::vehicle_ids, "vehicleIDs", shown, "",
+    struct Speed : layer::Primitive<&Platoon::speed, "speed", detail::shown, "m/s"> {};
+    struct VehicleIds : layer::Primitive<&Platoon::vehicle_ids, "vehicleIDs", detail::shown, "",
                                          "From the front to the back."> {};
     struct VehicleTypes
         : layer::Primitive<&Platoon::vehicle_types, "vehicleTypes", layer::gettable> {};
 
-    using About = layer::Compound<Macro, "platoon", shown, Id, Edge, PositionEdge, Route, Speed,
-                                  VehicleIds, VehicleTypes>;
+    using About = layer::Compound<Macro, "platoon", detail::shown, Id, Edge, PositionEdge, Route,
+                                  Speed, VehicleIds, VehicleTypes>;
 
     friend bool operator==(const Platoon&, const Platoon&) = default;
 };
@@ -49,18 +49,17 @@ struct Link {
     double flow = 0;
     double occupation = 0;
 
-    static constexpr unsigned shown = Platoon::shown;
-
     struct Id : layer::Primitive<&Link::id, "edgeID"> {};
-    struct Speed : layer::Primitive<&Link::speed, "speed", shown, "m/s",
+    struct Speed : layer::Primitive<&Link::speed, "speed", detail::shown, "m/s",
                                     "The mean of its vehicles, or the limit if it has none."> {};
-    struct Flow
-        : layer::Primitive<&Link::flow, "flow", shown, "veh/h", "What left it in the last step."> {
+    struct Flow : layer::Primitive<&Link::flow, "flow", detail::shown, "veh/h",
+                                   "What left it in the last step."> {};
+    struct Occupation : layer::Primitive<&Link::occupation, "occupation", detail::shown, "veh/m"> {
     };
-    struct Occupation : layer::Primitive<&Link::occupation, "occupation", shown, "veh/m"> {};
 
-    using About = layer::Compound<Macro, "edge", shown | layer::persistent | layer::reference, Id,
-                                  Speed, Flow, Occupation>;
+    using About =
+        layer::Compound<Macro, "edge", detail::shown | layer::persistent | layer::reference, Id,
+                        Speed, Flow, Occupation>;
 
     friend bool operator==(const Link&, const Link&) = default;
 };
@@ -68,7 +67,7 @@ struct Link {
 struct Macro {
     std::int64_t arrived = 0;
 
-    struct Arrived : layer::Primitive<&Macro::arrived, "arrived", Platoon::shown, "",
+    struct Arrived : layer::Primitive<&Macro::arrived, "arrived", detail::shown, "",
                                       "The vehicles that ended their route in this instance."> {};
 
     using About = layer::Layer<"traffic", "macro", 2.0, Platoon, Link, Arrived>;

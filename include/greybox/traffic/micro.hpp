@@ -7,15 +7,11 @@
 #include <vector>
 
 #include <greybox/layer/elements.hpp>
+#include <greybox/traffic/detail/flags.hpp>
 
 namespace greybox::traffic {
 
 struct Micro;
-
-namespace detail {
-inline constexpr unsigned shown = layer::gettable | layer::observable;
-inline constexpr unsigned open = shown | layer::settable;
-}  // namespace detail
 
 /// The native data model.
 struct Vehicle {

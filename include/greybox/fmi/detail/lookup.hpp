@@ -3,7 +3,6 @@
 // Finds things by name, and names them in messages.
 
 #include <algorithm>
-#include <array>
 #include <cstddef>
 #include <numeric>
 #include <string>
@@ -15,18 +14,9 @@
 #include <greybox/fmi/description.hpp>
 #include <greybox/io/detail/text.hpp>
 
-namespace greybox::fmi {
-namespace detail {
+namespace greybox::fmi::detail {
 
 using greybox::detail::fail;
-
-// As FMI 3 spells them, in the order of the enumerators.
-inline constexpr std::array<std::string_view, 15> type_names{
-    "Float32", "Float64", "Int8",        "UInt8",   "Int16",  "UInt16", "Int32", "UInt32",
-    "Int64",   "UInt64",  "Enumeration", "Boolean", "String", "Binary", "Clock"};
-inline constexpr std::array<std::string_view, 7> causality_names{
-    "parameter", "calculatedParameter", "structuralParameter", "input", "output",
-    "local",     "independent"};
 
 /// How many characters must be added, dropped or changed, whatever their case.
 inline std::size_t edit_distance(std::string_view a, std::string_view b) {
@@ -83,16 +73,4 @@ inline std::size_t find_variable(const Description& description, std::string_vie
          nearest_names(name, known));
 }
 
-}  // namespace detail
-
-/// As FMI 3 spells it, such as `Float64`.
-inline std::string to_string(Type type) {
-    return std::string{detail::type_names.at(static_cast<std::size_t>(type))};
-}
-
-/// As the standard spells it, such as `calculatedParameter`.
-inline std::string to_string(Causality causality) {
-    return std::string{detail::causality_names.at(static_cast<std::size_t>(causality))};
-}
-
-}  // namespace greybox::fmi
+}  // namespace greybox::fmi::detail

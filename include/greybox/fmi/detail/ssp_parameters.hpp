@@ -17,8 +17,8 @@
 
 #include <greybox/fmi/detail/parse_description.hpp>
 #include <greybox/fmi/detail/ssp_files.hpp>
-#include <greybox/fmi/detail/ssp_types.hpp>
 #include <greybox/fmi/detail/values.hpp>
+#include <greybox/fmi/system_description.hpp>
 
 namespace greybox::fmi::detail::ssp {
 

@@ -14,7 +14,7 @@
 
 #include <greybox/fmi/detail/lookup.hpp>
 #include <greybox/fmi/detail/ssp_files.hpp>
-#include <greybox/fmi/detail/ssp_types.hpp>
+#include <greybox/fmi/system_description.hpp>
 
 namespace greybox::fmi::detail::ssp {
 

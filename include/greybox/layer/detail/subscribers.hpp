@@ -64,7 +64,8 @@ public:
         ++depth_;
         try {
             for (std::size_t i = 0, end = entries_.size(); i < end; ++i) {
-                if (matches(entries_[i].pattern, message.topic())) entries_[i].callback(message);
+                if (remote::matches(entries_[i].pattern, message.topic()))
+                    entries_[i].callback(message);
             }
         } catch (...) {
             --depth_;

@@ -9,7 +9,7 @@
 #include <greybox/learn/dataset.hpp>
 #include <greybox/learn/detail/scaled_learner.hpp>
 #include <greybox/learn/detail/split.hpp>
-#include <greybox/learn/report.hpp>
+#include <greybox/learn/leaderboard.hpp>
 
 namespace greybox::learn::detail {
 

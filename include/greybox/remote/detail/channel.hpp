@@ -96,7 +96,7 @@ public:
           side_(side),
           title_(fmt::format("{}'{}' of run '{}'", side == Side::host ? "" : "the host of ", name,
                              options.run)),
-          prefix_(fmt::format("greybox.{}.{}.", escape(options.run), escape(name))),
+          prefix_(fmt::format("greybox.{}.{}.", escaped(options.run), escaped(name))),
           max_payload_(transport_->max_payload()) {
         if (std::min({options.join_timeout, options.reply_timeout, options.host_timeout}) <=
             milliseconds{0}) {

@@ -4,7 +4,7 @@
 
 #include <greybox/fmi/detail/ssp_files.hpp>
 #include <greybox/fmi/detail/ssp_structure.hpp>
-#include <greybox/fmi/detail/ssp_types.hpp>
+#include <greybox/fmi/system_description.hpp>
 
 namespace greybox::fmi {
 

@@ -22,7 +22,7 @@ struct Score {
 };
 
 /// What a training found.
-struct Report {
+struct Leaderboard {
     /// In the order of the list of learners.
     std::vector<Score> scores{};
 
