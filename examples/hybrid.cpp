@@ -49,8 +49,10 @@ struct Thermostat {
 };
 
 static void simulate(gb::Time delay, gb::Time stop) {
-    auto hot = gb::watch("hot", &Room::temperature).level(22).direction(gb::Direction::rising);
-    auto cold = gb::watch("cold", &Room::temperature).level(18).direction(gb::Direction::falling);
+    auto hot =
+        gb::watch("hot", &Room::temperature, {.level = 22, .direction = gb::Direction::rising});
+    auto cold =
+        gb::watch("cold", &Room::temperature, {.level = 18, .direction = gb::Direction::falling});
     auto room = gb::white_box("room", Room{}, 10s, gb::predictive(hot, cold));
     auto thermostat = devs::proxy("thermostat", Thermostat{.delay = delay});
 

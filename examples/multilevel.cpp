@@ -16,7 +16,7 @@ using namespace gb::traffic;
 using namespace std::chrono_literals;
 
 static void simulate() {
-    const RoadMap map = RoadMap::straight(10, 400, 2, 20);
+    const RoadMap map = RoadMap::straight(10, 400, {.lanes = 2, .speed_limit = 20});
     const gb::layer::Bus bus;
     gb::Console console{bus, bus.instance("west", CarFollowing{map}, map.ids(0, 2), 1s),
                         bus.instance("country", PointQueue{map}, map.ids(2, 6), 5s),

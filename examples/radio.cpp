@@ -63,7 +63,7 @@ struct UnitDisk {
 };
 
 static void simulate() {
-    const RoadMap map = RoadMap::straight(8, 500, 1, 20);
+    const RoadMap map = RoadMap::straight(8, 500, {.speed_limit = 20});
     const layer::Bus bus;
     gb::Console console{
         bus, bus.instance("west", CarFollowing{map}, map.ids(0, 4), 1s),

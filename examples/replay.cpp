@@ -151,7 +151,7 @@ private:
 };
 
 static void simulate(const Tracks& tracks) {
-    const RoadMap map = RoadMap::straight(5, 200, 2, 20);
+    const RoadMap map = RoadMap::straight(5, 200, {.lanes = 2, .speed_limit = 20});
     const layer::Bus bus;
     gb::Console console{bus, bus.instance("recorded", Recording{map, tracks}, {"e0"}, 1s),
                         bus.instance("simulated", CarFollowing{map}, map.ids(1, 4), 1s)};

@@ -29,7 +29,7 @@ inline constexpr std::size_t per_edge = 50;
 
 /// A ring of two lanes, in edges of 1 km.
 inline RoadMap ring_for(std::size_t vehicles) {
-    return RoadMap::ring(vehicles / per_edge, 1000, 2);
+    return RoadMap::ring(vehicles / per_edge, 1000, {.lanes = 2});
 }
 
 /// Every edge starts alike, and each vehicle has at least 2 km to go.

@@ -60,7 +60,7 @@ public:
         for (const std::string& name : arguments_->watched) {
             if (!own.erase(name)) continue;
             const std::string variable = name.substr(prefix.size());
-            options.watches.push_back({.variable = variable, .tolerance = arguments_->tolerance});
+            options.watches.push_back({variable, {.tolerance = arguments_->tolerance}});
             options.extra_outputs.push_back(variable);
             watched.emplace_back(component, variable);
         }

@@ -76,11 +76,12 @@ inline auto ball() {
 }
 
 inline auto first_state(double tolerance) {
-    return gb::watch("x", 0).tolerance(tolerance);
+    return gb::watch("x", 0, {.tolerance = tolerance});
 }
 
 inline auto floor_contact(double tolerance) {
-    return first_state(tolerance).direction(gb::Direction::falling).then(Bounce{tolerance});
+    return gb::watch("x", 0, {.direction = gb::Direction::falling, .tolerance = tolerance})
+        .then(Bounce{tolerance});
 }
 
 }  // namespace crossings

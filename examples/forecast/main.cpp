@@ -2,7 +2,9 @@
 // shares: examples/forecast/learners.cpp
 #include <unistd.h>
 
+#include <algorithm>
 #include <string>
+#include <thread>
 #include <vector>
 
 #include <fmt/format.h>
@@ -68,6 +70,7 @@ void run(const Arguments& arguments) {
         return;
     }
 
+    options.training.threads = std::max(std::thread::hardware_concurrency(), 1U);
     if (isatty(STDERR_FILENO) != 0) options.training.on_progress = show_progress;
     const Task task = new_task(table, arguments);
     const learn::Records records = read_records(table, task, arguments);

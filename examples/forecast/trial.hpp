@@ -101,8 +101,8 @@ inline void test_table(SmartEntity entity, const Task& task, const learn::Datase
 
 /// The test samples are those that training on the same records holds out.
 inline Trial test(const SmartEntity& entity, const Task& task, const learn::Records& records) {
-    const learn::Dataset data =
-        learn::make_dataset(records, task.inputs, task.target, task.window, task.horizon);
+    const learn::Dataset data = learn::make_dataset(
+        records, task.inputs, task.target, {.window = task.window, .horizon = task.horizon});
     Trial trial{.samples = data.rows.size(), .dropped = data.dropped};
     if (const std::size_t fewest = data.series ? 1 : 5; trial.samples < fewest) {
         throw greybox::Error(fmt::format(

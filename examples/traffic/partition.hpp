@@ -15,7 +15,7 @@ inline constexpr std::chrono::seconds step{1};
 
 /// 3 km of two lanes, at 90 km/h.
 inline greybox::traffic::RoadMap road_map() {
-    return greybox::traffic::RoadMap::straight(edge_count, 250, 2, 25);
+    return greybox::traffic::RoadMap::straight(edge_count, 250, {.lanes = 2, .speed_limit = 25});
 }
 
 inline std::string name_of(std::size_t index) {

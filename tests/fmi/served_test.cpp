@@ -58,7 +58,7 @@ TEST_CASE("a served FMU gives the same bits as one in process") {
     Variables names{"u", "y"};
     fmi::Options options;
     SECTION("a white box with a watch") {
-        options.watches = {{.variable = "y", .level = 0.5}};
+        options.watches = {{"y", {.level = 0.5}}};
         names.watched = true;
     }
     SECTION("Model Exchange with feedthrough") {

@@ -57,7 +57,7 @@ TEST_CASE("rows are sorted by time, and those without one are counted") {
     CHECK(records.follows == Flags{false, true, true, false});
     CHECK(records.interval_seconds == 86400.0);
     CHECK(records.dropped == 1);
-    CHECK(make_dataset(records, {"v"}, "v", 1, 1).dropped == 2);
+    CHECK(make_dataset(records, {"v"}, "v", {.window = 1, .horizon = 1}).dropped == 2);
     CHECK_FALSE(at_times({"5"}).interval_seconds);
 }
 
@@ -108,7 +108,7 @@ TEST_CASE("a window spans no gap and no missing or infinite value") {
     const Records records = series_in(
         "t,a,v\n0,0,10\n1,1,11\n2,,12\n3,3,13\n4,4,14\n5,5,15\n7,7,17\n8,8,18\n9,9,19\n10,10,inf\n",
         {"a", "v"});
-    const Dataset data = make_dataset(records, {"A", "v"}, "V", 2, 1);
+    const Dataset data = make_dataset(records, {"A", "v"}, "V", {.window = 2, .horizon = 1});
     CHECK(data.inputs == Texts{"a", "v"});
     CHECK(data.series);
     CHECK(data.rows == Rows{2, 5, 8});
@@ -117,9 +117,9 @@ TEST_CASE("a window spans no gap and no missing or infinite value") {
     CHECK(flat(data.persistence.value()) == std::vector<double>{11, 14, 18});
     CHECK(data.dropped == 5);
 
-    CHECK(make_dataset(records, {"a"}, "v", 1, 3).rows == Rows{3, 4});
+    CHECK(make_dataset(records, {"a"}, "v", {.window = 1, .horizon = 3}).rows == Rows{3, 4});
     CHECK(std::isnan(make_dataset(records, {"a"}, "v").persistence.value()[0]));
-    CHECK(make_dataset(records, {"a"}, "v", 50, 1).rows.empty());
+    CHECK(make_dataset(records, {"a"}, "v", {.window = 50, .horizon = 1}).rows.empty());
 }
 
 TEST_CASE("a data set that makes no sense is an error") {
@@ -129,8 +129,8 @@ TEST_CASE("a data set that makes no sense is an error") {
     CHECK_FALSE(data.persistence);
     CHECK_THROWS_WITH(make_dataset(records, {"a", "V"}, "v"), contains("among the inputs"));
     CHECK_THROWS_WITH(make_dataset(records, {}, "v"), contains("no inputs"));
-    CHECK_THROWS_WITH(make_dataset(records, {"a"}, "v", 0), contains("at least 1"));
-    CHECK_THROWS_WITH(make_dataset(records, {"a"}, "v", 2), contains("needs a series"));
+    CHECK_THROWS_WITH(make_dataset(records, {"a"}, "v", {.window = 0}), contains("at least 1"));
+    CHECK_THROWS_WITH(make_dataset(records, {"a"}, "v", {.window = 2}), contains("needs a series"));
     records.follows = {false};
     CHECK_THROWS_WITH(make_dataset(records, {"a"}, "v"), contains("`follows` has 1"));
 }
@@ -140,7 +140,7 @@ TEST_CASE("Madrid gives the reference's samples and persistence") {
     if (!path) return;
     const Texts columns{"Min TemperatureC", "Max TemperatureC", "Mean TemperatureC"};
     const Records records = records_from(greybox::read_table(*path), columns, "CET");
-    const Dataset data = make_dataset(records, columns, columns[2], 8, 1);
+    const Dataset data = make_dataset(records, columns, columns[2], {.window = 8, .horizon = 1});
     REQUIRE(data.y.size() == 6760);
     CHECK(data.dropped == records.follows.size() - 8 - 6760);
     const Vector errors = (data.y - data.persistence.value()).tail(1352);

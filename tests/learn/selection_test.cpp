@@ -246,9 +246,11 @@ TEST_CASE("the same seed gives the same bytes on any number of threads") {
     const Dataset data = ramp(60, true);
     const std::string one = bytes_of(train(learners, data, {.seed = 1, .threads = 1}));
     CHECK(one == bytes_of(train(learners, data, {.seed = 1, .threads = 2})));
-    CHECK(one == bytes_of(train(learners, data,
-                                {.seed = 1, .budget = std::chrono::duration<double>::max()})));
+    CHECK(one == bytes_of(train(
+                     learners, data,
+                     {.seed = 1, .threads = 3, .budget = std::chrono::duration<double>::max()})));
     CHECK(one != bytes_of(train(learners, data, {.seed = 2})));
+    CHECK_THROWS_WITH(train(learners, data, {.threads = 0}), contains("at least 1"));
 }
 
 TEST_CASE("too few rows and bad options are errors") {

@@ -121,7 +121,7 @@ TEST_CASE("white, black and fixed-step boxes give the same bits elsewhere") {
 
 auto watched(const Ramp& model) {
     return gb::white_box("model", model, 200ms,
-                         gb::watch("top", &Ramp::y).level(2).then(&Ramp::wrap));
+                         gb::watch("top", &Ramp::y, {.level = 2}).then(&Ramp::wrap));
 }
 
 TEST_CASE("located events, rejected steps, an end and a failure are the same elsewhere") {

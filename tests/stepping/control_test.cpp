@@ -190,10 +190,10 @@ TEST_CASE("members are signals, also of a model that ends steps early") {
 TEST_CASE("bad terms are refused") {
     const auto x = gb::watch("x", &Plant::x);
     const double nan = std::numeric_limits<double>::quiet_NaN();
-    CHECK_THROWS_WITH(x.level(nan), contains("level of 'x'"));
-    CHECK_THROWS_WITH(x.tolerance(0), contains("tolerance of 'x'"));
-    CHECK_THROWS_WITH(x.tolerance(nan), contains("tolerance of 'x'"));
-    CHECK_THROWS_WITH(x.resolution(0s), contains("resolution of 'x'"));
+    CHECK_THROWS_WITH(gb::watch("x", &Plant::x, {.level = nan}), contains("level of 'x'"));
+    CHECK_THROWS_WITH(gb::watch("x", &Plant::x, {.tolerance = 0}), contains("tolerance of 'x'"));
+    CHECK_THROWS_WITH(gb::watch("x", &Plant::x, {.tolerance = nan}), contains("tolerance of 'x'"));
+    CHECK_THROWS_WITH(gb::watch("x", &Plant::x, {.resolution = 0s}), contains("resolution of 'x'"));
     CHECK_THROWS_WITH(gb::markov({.nearness = -1}, x), contains("nearness"));
     CHECK_THROWS_WITH(Run({Method::black, true}, {cosine(), {{}, {}}}), contains("same name"));
 }

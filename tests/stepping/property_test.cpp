@@ -29,10 +29,11 @@ auto wave() {
         return std::sin((8 + static_cast<double>(behaviour.send_percent)) * time.seconds() +
                         0.01 * static_cast<double>(behaviour.received) + 1);
     };
-    return gb::watch("wave", value).tolerance(1e-4).then([](auto& model, const gb::Crossing& at) {
-        model.behaviour.sent.push_back({0, {mix(1, at.time), 1}});
-        model.put_out();
-    });
+    return gb::watch("wave", value, {.tolerance = 1e-4})
+        .then([](auto& model, const gb::Crossing& at) {
+            model.behaviour.sent.push_back({0, {mix(1, at.time), 1}});
+            model.put_out();
+        });
 }
 
 struct ByBisection {

@@ -22,11 +22,11 @@ struct Echo {
 };
 
 auto bare(const Signal& signal) {
-    return gb::watch(signal.name, signal.value)
-        .level(signal.level)
-        .direction(signal.direction)
-        .tolerance(signal.tolerance)
-        .resolution(signal.resolution);
+    return gb::watch(signal.name, signal.value,
+                     {.level = signal.level,
+                      .direction = signal.direction,
+                      .tolerance = signal.tolerance,
+                      .resolution = signal.resolution});
 }
 
 auto sloped(const Signal& signal) {

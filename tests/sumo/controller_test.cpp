@@ -8,7 +8,7 @@
 using namespace rig;
 
 TEST_CASE("the traffic example's controller drives SUMO, the built-in simulator, and both") {
-    const auto map = RoadMap::straight(9, 200, 2, 25);
+    const auto map = RoadMap::straight(9, 200, {.lanes = 2, .speed_limit = 25});
     // For each edge, whether SUMO or the built-in simulator holds it.
     const std::string holders = GENERATE("sssssssss", "bbbbbbbbb", "sbsbsbsbs", "bsbsbsbsb");
     CAPTURE(holders);

@@ -12,7 +12,7 @@ using namespace rig;
 using support::WithinAbs;
 
 TEST_CASE("a vehicle passes to SUMO and back, keeping position and speed") {
-    const auto map = RoadMap::straight(3, 100, 1, 40);
+    const auto map = RoadMap::straight(3, 100, {.speed_limit = 40});
     Pair pair{map, {"e1"}, {"e0", "e2"}};
     std::vector<Vehicle> sent;
     pair.bus.subscribe("orchestration.traffic.micro.handover.*", [&](const auto& message) {
@@ -40,7 +40,7 @@ TEST_CASE("a vehicle passes to SUMO and back, keeping position and speed") {
 }
 
 TEST_CASE("a follower stops behind a leader across the border") {
-    const auto map = RoadMap::straight(2, 200, 1, 30);
+    const auto map = RoadMap::straight(2, 200, {.speed_limit = 30});
     const bool sumo_follows = GENERATE(true, false);
     Pair pair{map, {sumo_follows ? "e0" : "e1"}, {sumo_follows ? "e1" : "e0"}};
     pair.road.add(Vehicle{.id = "leader", .edge = "e1", .position_edge = 2});
@@ -60,7 +60,7 @@ TEST_CASE("a follower stops behind a leader across the border") {
 }
 
 TEST_CASE("SUMO's drivers leave a lane that is closed beyond the border") {
-    const auto map = RoadMap::straight(2, 300, 2);
+    const auto map = RoadMap::straight(2, 300, {.lanes = 2});
     Pair pair{map, {"e0"}, {"e1"}};
     pair.road.call<Edge::CloseLane>("e1", 0);
     pair.road.add(Vehicle{.id = "a", .edge = "e0", .route = {"e0", "e1"}, .speed = 13});
@@ -70,7 +70,7 @@ TEST_CASE("SUMO's drivers leave a lane that is closed beyond the border") {
 }
 
 TEST_CASE("a vehicle that jumps over short edges is handed over") {
-    const auto map = RoadMap::straight(20, 4, 1, 30);
+    const auto map = RoadMap::straight(20, 4, {.speed_limit = 30});
     Pair pair{map, {"e0"}, map.ids(1, 19)};
     pair.road.add(Vehicle{.id = "a", .edge = "e0", .route = map.ids(0, 20), .speed = 30});
     pair.run();
@@ -89,7 +89,7 @@ TEST_CASE("a vehicle that is set outside the region is handed over") {
 }
 
 TEST_CASE("a ring of both keeps its vehicles apart and whole while regions change") {
-    const auto map = RoadMap::ring(6, 120, GENERATE(1, 2));
+    const auto map = RoadMap::ring(6, 120, {.lanes = GENERATE(1, 2)});
     const int steps = static_cast<int>(support::cases(1000));
     Pair pair{map, {"e0", "e2", "e4"}, {"e1", "e3", "e5"}};
     const auto route_from = [&](std::size_t first) {

@@ -55,7 +55,8 @@ TEST_CASE("an added vehicle is there at once, exactly, and where the map puts it
 }
 
 TEST_CASE("a vehicle that is added again draws no new speed factor") {
-    Pair pair{Simulator{RoadMap::straight(1, 1000, 1, 20), {.arguments = {"--seed", "3"}}}};
+    Pair pair{
+        Simulator{RoadMap::straight(1, 1000, {.speed_limit = 20}), {.arguments = {"--seed", "3"}}}};
     libsumo::VehicleType::setSpeedDeviation("DEFAULT_VEHTYPE", 0.2);
     for (int i = 0; i < 5; ++i) {
         pair.road.add(Vehicle{.id = "a", .edge = "e0", .speed = 20});
@@ -86,7 +87,7 @@ TEST_CASE("the step is a whole number of SUMO's") {
 }
 
 TEST_CASE("each setter does what it does on the built-in simulator") {
-    const auto map = RoadMap::straight(3, 500, 2);
+    const auto map = RoadMap::straight(3, 500, {.lanes = 2});
     const bool sumo = GENERATE(true, false);
     CAPTURE(sumo);
     const Region all = map.ids(0, 3);
@@ -172,7 +173,7 @@ TEST_CASE("bad calls are errors that change nothing") {
 }
 
 TEST_CASE("a closed lane empties, and the last one stays open") {
-    const auto map = RoadMap::straight(3, 300, 2);
+    const auto map = RoadMap::straight(3, 300, {.lanes = 2});
     Pair pair{Simulator{map}};
     const auto& road = pair.road;
     road.call<Edge::CloseLane>("e1", 0);

@@ -10,7 +10,7 @@ using traffic_rig::Rig;
 using Ids = std::vector<std::string>;
 
 TEST_CASE("A free vehicle accelerates to the limit, and arrives") {
-    Rig rig(RoadMap::straight(2, 50, 1, 13), 1);
+    Rig rig(RoadMap::straight(2, 50, {.speed_limit = 13}), 1);
     rig.road.add(rig.vehicle("a", 0, 0));
     for (int n = 1; n <= 5; ++n) {
         rig.run();
@@ -42,7 +42,7 @@ TEST_CASE("The gap settles at the minimum plus a headway, or a step if that is l
 }
 
 TEST_CASE("A vehicle waits before a closed lane until there is room beside it") {
-    Rig rig(RoadMap::straight(2, 40, 2), 2);
+    Rig rig(RoadMap::straight(2, 40, {.lanes = 2}), 2);
     for (int i = 0; i < 5; ++i) {
         rig.road.add(rig.vehicle(std::to_string(i), 0, 40 - 7.5 * i, 0, 1));
     }
@@ -61,7 +61,7 @@ TEST_CASE("A vehicle waits before a closed lane until there is room beside it") 
 }
 
 TEST_CASE("Each attribute can be got and set") {
-    Rig rig(RoadMap::straight(4, 100, 2), 2);
+    Rig rig(RoadMap::straight(4, 100, {.lanes = 2}), 2);
     Vehicle given = rig.vehicle("a", 0, 30, 5);
     given.type = "van";
     rig.road.add(given);
@@ -134,7 +134,7 @@ TEST_CASE("A road map checks its edges, and locates vehicles") {
     CHECK_THROWS_WITH(RoadMap({Road{.id = "a", .to = {1, 0, 0}, .successors = {"b"}}}),
                       contains("leads to 'b'"));
     CHECK_THROWS_WITH(RoadMap::straight(0, 10), contains("at least one"));
-    CHECK_THROWS_WITH(RoadMap::straight(1, 10, 0), contains("lanes"));
-    CHECK_THROWS_WITH(RoadMap::straight(1, 10, 1, -1), contains("speed limit"));
+    CHECK_THROWS_WITH(RoadMap::straight(1, 10, {.lanes = 0}), contains("lanes"));
+    CHECK_THROWS_WITH(RoadMap::straight(1, 10, {.speed_limit = -1}), contains("speed limit"));
     CHECK_THROWS_WITH(ring.ids(4, 3), contains("6 edges"));
 }

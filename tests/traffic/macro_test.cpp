@@ -42,7 +42,7 @@ Platoon platoon_of(int count, const Ids& route) {
 }  // namespace
 
 TEST_CASE("A queue takes the free travel time, then empties at the capacity") {
-    Levels rig(RoadMap::straight(3, 300, 2, 15), 1, 1);
+    Levels rig(RoadMap::straight(3, 300, {.lanes = 2, .speed_limit = 15}), 1, 1);
     rig.macro.add(platoon_of(200, {"e1", "e2"}));
     rig.run(19);
     CHECK(rig.macro.get<Link>("e1") == Link{"e1", 15, 0, 200.0 / 300});
@@ -74,7 +74,7 @@ TEST_CASE("A bad platoon is refused, and a good one can be removed") {
 }
 
 TEST_CASE("Near vehicles with one route become a platoon, and are spread out again") {
-    Levels rig(RoadMap::straight(2, 300, 2), 1, 1);
+    Levels rig(RoadMap::straight(2, 300, {.lanes = 2}), 1, 1);
     rig.road.add(rig.vehicle("a", 0, 200, 12));
     rig.road.add(rig.vehicle("b", 0, 180, 10));
     rig.road.add(rig.vehicle("c", 0, 160, 8));
@@ -97,7 +97,7 @@ TEST_CASE("Near vehicles with one route become a platoon, and are spread out aga
 }
 
 TEST_CASE("Each vehicle survives 100,000 handovers across levels, while regions change") {
-    Levels rig(RoadMap::ring(30, 30, 2), 2, 20, 2s);
+    Levels rig(RoadMap::ring(30, 30, {.lanes = 2}), 2, 20, 2s);
     std::mt19937 random(4);
     std::map<std::string, std::string> types;  // of those that have not arrived
     std::int64_t added = 0;

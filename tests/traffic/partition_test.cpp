@@ -37,7 +37,7 @@ double least_spacing(const RoadMap& map, const std::vector<Vehicle>& vehicles) {
 TEST_CASE("1, 2 and 4 partitions follow a plain loop over Krauss's formula") {
     constexpr std::size_t count = 30;
     for (const std::size_t parts : {1U, 2U, 4U}) {
-        Rig rig(RoadMap::ring(8, 100, 1, 20), parts, 500ms);
+        Rig rig(RoadMap::ring(8, 100, {.speed_limit = 20}), parts, 500ms);
         std::vector<double> x(count), v(count);
         for (std::size_t i = 0; i < count; ++i) {
             x[i] = 9.0 * static_cast<double>(i);
@@ -76,7 +76,7 @@ TEST_CASE("1, 2 and 4 partitions follow a plain loop over Krauss's formula") {
 
 TEST_CASE("Partitions and region changes alter no bit, and nobody collides") {
     // Short edges, changing limits, a lane drop, and closures that come and go.
-    const RoadMap plain = RoadMap::ring(12, 150, 3, 25);
+    const RoadMap plain = RoadMap::ring(12, 150, {.lanes = 3, .speed_limit = 25});
     std::vector<Road> edges(plain.edges().begin(), plain.edges().end());
     edges[2].length = edges[3].length = 9;
     edges[5].speed_limit = 8;
@@ -148,7 +148,7 @@ TEST_CASE("Vehicles that meet at a merge come apart, alike in any partitions") {
 }
 
 TEST_CASE("A follower brakes in time for a leader two borders ahead") {
-    const RoadMap plain = RoadMap::straight(3, 300, 1, 30);
+    const RoadMap plain = RoadMap::straight(3, 300, {.speed_limit = 30});
     std::vector<Road> edges(plain.edges().begin(), plain.edges().end());
     edges[1].length = 4;
     Rig rig(RoadMap(edges), 3);
@@ -164,7 +164,7 @@ TEST_CASE("A follower brakes in time for a leader two borders ahead") {
 }
 
 TEST_CASE("A target ends at a border, and a closure with a change of owner") {
-    Rig rig(RoadMap::straight(2, 100, 2, 20), 2);
+    Rig rig(RoadMap::straight(2, 100, {.lanes = 2, .speed_limit = 20}), 2);
     rig.road.add(rig.vehicle("a", 0, 98, 5));
     rig.road.set<Vehicle::Speed>("a", 5.0);
     rig.road.call<Edge::CloseLane>("e0", 1);
@@ -175,12 +175,12 @@ TEST_CASE("A target ends at a border, and a closure with a change of owner") {
 }
 
 TEST_CASE("Too short a look-ahead is an error") {
-    Rig rig(RoadMap::straight(2, 500, 1, 50), 2);
+    Rig rig(RoadMap::straight(2, 500, {.speed_limit = 50}), 2);
     CHECK_THROWS_WITH(rig.run(), support::contains("raise Driver::look_ahead"));
 }
 
 TEST_CASE("No vehicle is lost or doubled in 100,000 handovers while regions change") {
-    Rig rig(RoadMap::ring(40, 25, 2), 4);
+    Rig rig(RoadMap::ring(40, 25, {.lanes = 2}), 4);
     std::mt19937 random(3);
     std::vector<std::string> expected;
     std::int64_t added = 0;

@@ -31,12 +31,7 @@ struct LogMessage {
 /// that as a variable.
 struct Watch {
     std::string variable;
-    double level = 0;
-    double tolerance = 1e-6;
-    Direction direction = Direction::either;
-
-    /// The default is the FMU's internal step if it declares one, or else a tick.
-    std::optional<Time> resolution = std::nullopt;
+    WatchOptions options{};
 };
 
 /// What is left out comes from the FMU's default experiment.

@@ -35,6 +35,14 @@ struct Dataset {
     std::optional<Vector> persistence{};
 };
 
+struct DatasetOptions {
+    /// How many consecutive rows of the inputs make a sample.
+    std::size_t window = 1;
+
+    /// How many rows after the last of them its target lies.
+    std::size_t horizon = 0;
+};
+
 namespace detail {
 
 inline void check_windows(const Records& records, std::size_t window, std::size_t horizon) {
@@ -78,13 +86,14 @@ inline std::vector<std::size_t> target_rows(const Records& records,
 
 }  // namespace detail
 
-/// A sample is `window` consecutive rows of `inputs`, and the target `horizon` rows after the last
-/// of them. None spans a gap, or holds a missing or infinite value. There may be none at all.
+/// No sample spans a gap, or holds a missing or infinite value. There may be none at all.
 [[nodiscard]] inline Dataset make_dataset(const Records& records,
                                           const std::vector<std::string>& inputs,
-                                          const std::string& target, std::size_t window = 1,
-                                          std::size_t horizon = 0) {
+                                          const std::string& target,
+                                          const DatasetOptions& options = {}) {
     using Eigen::Index;
+    const std::size_t window = options.window;
+    const std::size_t horizon = options.horizon;
     detail::check_windows(records, window, horizon);
     Dataset data;
     data.target = records.names[records.column(target)];

@@ -9,7 +9,6 @@
 #include <functional>
 #include <optional>
 #include <string>
-#include <thread>
 #include <utility>
 #include <vector>
 
@@ -38,8 +37,8 @@ struct TrainingOptions {
 
     std::uint64_t seed = 0;
 
-    /// 0 is one for each core, and 1 is only the caller's.
-    unsigned threads = 0;
+    /// How many learners may train at once. With 1, no thread is started.
+    std::uint32_t threads = 1;
 
     /// Wall time for all learners together.
     std::optional<std::chrono::duration<double>> budget{};
@@ -53,6 +52,7 @@ namespace detail {
 inline void check_training(const Dataset& data, const TrainingOptions& options) {
     if (!(options.test_fraction > 0 && options.test_fraction < 1))
         fail("the test fraction is {}, but must be between 0 and 1", options.test_fraction);
+    if (options.threads == 0) fail("threads must be at least 1");
     if (options.folds == 1) fail("k-fold validation needs at least 2 folds; 0 turns it off");
     if (options.budget && !(options.budget->count() > 0))
         fail("the time budget is {} s, but must be positive", options.budget->count());
@@ -80,8 +80,7 @@ inline void run_candidates(std::vector<Candidate>& candidates, const Dataset& da
     const Seconds budget = std::min(options.budget.value_or(longest), longest);
     const Clock::time_point start = Clock::now();
     const std::size_t total = candidates.size();
-    const std::size_t threads = std::clamp<std::size_t>(
-        options.threads != 0 ? options.threads : std::thread::hardware_concurrency(), 1, total);
+    const std::size_t threads = std::min<std::size_t>(options.threads, total);
     const Seconds short_turn =
         budget * static_cast<double>(threads) / (4 * static_cast<double>(total));
 

@@ -68,35 +68,6 @@ public:
           slope_(std::move(slope)),
           reaction_(std::move(reaction)) {}
 
-    /// Zero by default.
-    [[nodiscard]] Watch level(double level) const {
-        if (!std::isfinite(level)) detail::fail("the level of '{}' is {}", terms_.name, level);
-        return with(&detail::Terms::level, level);
-    }
-
-    /// Either by default.
-    [[nodiscard]] Watch direction(Direction direction) const {
-        return with(&detail::Terms::direction, direction);
-    }
-
-    /// How far past the level a step may end. 1e-6 by default.
-    [[nodiscard]] Watch tolerance(double tolerance) const {
-        if (!(tolerance > 0) || std::isinf(tolerance)) {
-            detail::fail("the tolerance of '{}' must be above zero and finite, but it is {}",
-                         terms_.name, tolerance);
-        }
-        return with(&detail::Terms::tolerance, tolerance);
-    }
-
-    /// The search stops when the crossing is known to within this time. One tick by default.
-    [[nodiscard]] Watch resolution(Time width) const {
-        if (width <= Time{} || width == never) {
-            detail::fail("the resolution of '{}' must be above zero and finite, but it is {}",
-                         terms_.name, width);
-        }
-        return with(&detail::Terms::resolution, width);
-    }
-
     /// The signal's rate of change per second, given like the signal itself.
     template <std::copy_constructible F>
     [[nodiscard]] Watch<Value, F, Reaction> slope(F function) const {
@@ -113,13 +84,6 @@ public:
 private:
     friend detail::WatchAccess;
 
-    template <class T>
-    [[nodiscard]] Watch with(T detail::Terms::* term, T value) const {
-        Watch changed = *this;
-        changed.terms_.*term = value;
-        return changed;
-    }
-
     detail::Terms terms_;
     Value value_;
     [[no_unique_address]] Slope slope_;
@@ -129,13 +93,14 @@ private:
 /// Watches a member of the model, or `value(model)`, or `value(model, time)`.
 template <std::copy_constructible Value>
     requires(!std::integral<Value>)
-[[nodiscard]] Watch<Value> watch(std::string name, Value value) {
-    return {{std::move(name)}, std::move(value)};
+[[nodiscard]] Watch<Value> watch(std::string name, Value value, const WatchOptions& options = {}) {
+    return {detail::terms_of(std::move(name), options), std::move(value)};
 }
 
 /// Watches one element of the model's `output`. An ODE model gives the slope as well.
-[[nodiscard]] inline Watch<detail::OutputElement> watch(std::string name, std::ptrdiff_t element) {
-    return {{std::move(name)}, {element}};
+[[nodiscard]] inline Watch<detail::OutputElement> watch(std::string name, std::ptrdiff_t element,
+                                                        const WatchOptions& options = {}) {
+    return {detail::terms_of(std::move(name), options), {element}};
 }
 
 namespace detail {

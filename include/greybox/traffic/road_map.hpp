@@ -41,6 +41,12 @@ struct Road {
     std::vector<std::string> successors{};
 };
 
+/// What each edge of a straight road or a ring has.
+struct RoadOptions {
+    std::int32_t lanes = Road{}.lanes;
+    double speed_limit = Road{}.speed_limit;
+};
+
 /// The network that all simulators of one road share. It never changes, and is cheap to copy.
 class RoadMap {
 public:
@@ -66,22 +72,25 @@ public:
 
     /// Equal edges "e0", "e1" and so on, eastward from the origin.
     [[nodiscard]] static RoadMap straight(std::size_t edges, double edge_length,
-                                          std::int32_t lanes = 1, double speed_limit = 13.89) {
-        return chain(edges, {.length = edge_length, .lanes = lanes, .speed_limit = speed_limit},
-                     false, [&](double i) { return layer::Vec3{i * edge_length, 0, 0}; });
+                                          const RoadOptions& options = {}) {
+        return chain(
+            edges,
+            {.length = edge_length, .lanes = options.lanes, .speed_limit = options.speed_limit},
+            false, [&](double i) { return layer::Vec3{i * edge_length, 0, 0}; });
     }
 
     /// The same as a regular polygon, driven anticlockwise.
-    [[nodiscard]] static RoadMap ring(std::size_t edges, double edge_length, std::int32_t lanes = 1,
-                                      double speed_limit = 13.89) {
+    [[nodiscard]] static RoadMap ring(std::size_t edges, double edge_length,
+                                      const RoadOptions& options = {}) {
         if (edges < 3) greybox::detail::fail("a ring needs at least 3 edges, not {}", edges);
         const double turn = 2 * std::numbers::pi / static_cast<double>(edges);
         const double radius = edge_length / (2 * std::sin(turn / 2));
-        return chain(edges, {.length = edge_length, .lanes = lanes, .speed_limit = speed_limit},
-                     true, [&](double i) {
-                         return layer::Vec3{radius * std::cos(i * turn),
-                                            radius * std::sin(i * turn), 0};
-                     });
+        return chain(
+            edges,
+            {.length = edge_length, .lanes = options.lanes, .speed_limit = options.speed_limit},
+            true, [&](double i) {
+                return layer::Vec3{radius * std::cos(i * turn), radius * std::sin(i * turn), 0};
+            });
     }
 
     /// In the order given, each with its length.

@@ -9,26 +9,22 @@
 #include <greybox/devs/ports.hpp>
 
 namespace greybox::devs {
-namespace detail {
 
 struct CollectorOptions {
     /// False only counts, so that neither the memory nor a checkpoint grows with the run.
     bool keep = true;
 };
 
-}  // namespace detail
-
 /// Counts the messages that it gets, and keeps each with its time.
 template <std::copyable T>
 class Collector {
 public:
-    using Options = detail::CollectorOptions;
     using Rows = std::vector<std::pair<Time, T>>;
 
     In<T> in;
 
     Collector() = default;
-    explicit Collector(Options options) : options_(options) {}
+    explicit Collector(CollectorOptions options) : options_(options) {}
 
     [[nodiscard]] std::uint64_t count() const { return count_; }
     [[nodiscard]] const Rows& rows() const { return rows_; }
@@ -42,7 +38,7 @@ public:
     }
 
 private:
-    Options options_;
+    CollectorOptions options_;
     std::uint64_t count_ = 0;
     Rows rows_;
 };

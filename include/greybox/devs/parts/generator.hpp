@@ -16,7 +16,6 @@
 #include <greybox/devs/ports.hpp>
 
 namespace greybox::devs {
-namespace detail {
 
 template <class Job>
 struct GeneratorOptions {
@@ -30,22 +29,18 @@ struct GeneratorOptions {
     std::function<Job(std::uint64_t, Time)> make{};
 };
 
-}  // namespace detail
-
 /// Sends one job after each interval, until it reaches its limit or is stopped.
 template <std::copyable Job>
 class Generator {
 public:
-    using Options = detail::GeneratorOptions<Job>;
-
     In<Signal> stop;
     Out<Job> out;
 
-    explicit Generator(Period interval, Options options = {})
+    explicit Generator(Period interval, GeneratorOptions<Job> options = {})
         : Generator(Random{}, Fixed{interval, {Time{}, interval}}, std::move(options)) {}
 
     template <detail::Draw F>
-    Generator(Random random, F interval, Options options = {})
+    Generator(Random random, F interval, GeneratorOptions<Job> options = {})
         : random_(random), interval_(std::move(interval)), options_(std::move(options)) {
         if (options_.first && *options_.first < Time{}) {
             greybox::detail::fail("a generator's `first` must not be negative, but it is {}",
@@ -103,7 +98,7 @@ private:
 
     Random random_;
     std::function<Time(Random&)> interval_;
-    Options options_;
+    GeneratorOptions<Job> options_;
     std::optional<Job> job_;
     Time wait_ = never;
     std::uint64_t sent_ = 0;

@@ -14,7 +14,6 @@
 #include <greybox/devs/ports.hpp>
 
 namespace greybox::devs {
-namespace detail {
 
 struct QueueOptions {
     /// How many jobs may wait. A job that can leave at once takes no room.
@@ -24,21 +23,17 @@ struct QueueOptions {
     std::size_t ready = 1;
 };
 
-}  // namespace detail
-
 /// First in, first out. Each `ready` lets one job leave, now or when one comes.
 template <std::copyable Job>
 class Queue {
 public:
-    using Options = detail::QueueOptions;
-
     In<Job> in;
     In<Signal> ready;
     Out<Job> out;
     Out<Job> dropped;  ///< The jobs that found it full.
 
     Queue() = default;
-    explicit Queue(Options options) : capacity_(options.capacity), permits_(options.ready) {}
+    explicit Queue(QueueOptions options) : capacity_(options.capacity), permits_(options.ready) {}
 
     /// The jobs that wait.
     [[nodiscard]] std::size_t length() const { return jobs_.size() - leaving(); }
@@ -88,8 +83,8 @@ public:
 private:
     [[nodiscard]] std::size_t leaving() const { return std::min(permits_, jobs_.size()); }
 
-    std::size_t capacity_ = Options{}.capacity;
-    std::size_t permits_ = Options{}.ready;
+    std::size_t capacity_ = QueueOptions{}.capacity;
+    std::size_t permits_ = QueueOptions{}.ready;
     std::deque<Job> jobs_;
     std::vector<Job> refused_;
     std::uint64_t drops_ = 0;

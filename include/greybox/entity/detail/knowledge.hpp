@@ -145,8 +145,9 @@ inline std::vector<learn::Predictor> train_all(const Schema& schema, const Exper
                                                const learn::TrainingOptions& options) {
     std::vector<learn::Predictor> predictors;
     for (const std::string& output : outputs_of(schema)) {
-        const learn::Dataset data = learn::make_dataset(experience.records(), inputs_of(schema),
-                                                        output, schema.window, schema.horizon);
+        const learn::Dataset data =
+            learn::make_dataset(experience.records(), inputs_of(schema), output,
+                                {.window = schema.window, .horizon = schema.horizon});
         predictors.push_back(learn::train(learners, data, options));
     }
     return predictors;

@@ -91,12 +91,11 @@ inline Control make_control(FmuModel& model, const Options& options) {
             if (variables[*other.derivative_of].value_reference == variable.value_reference)
                 slope.place = model.follow(other);
         }
-        watches.push_back(greybox::watch(crossings_port(variable), Followed{model.follow(variable)})
-                              .slope(slope)
-                              .level(wanted.level)
-                              .tolerance(wanted.tolerance)
-                              .direction(wanted.direction)
-                              .resolution(wanted.resolution.value_or(resolution)));
+        WatchOptions terms = wanted.options;
+        if (!terms.resolution) terms.resolution = resolution;
+        watches.push_back(
+            greybox::watch(crossings_port(variable), Followed{model.follow(variable)}, terms)
+                .slope(slope));
     }
     return Control(AnySearch(options.control), std::move(watches));
 }

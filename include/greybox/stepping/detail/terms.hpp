@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstdint>
 #include <string>
+#include <utility>
 
 #include <greybox/core/error.hpp>
 #include <greybox/core/time.hpp>
@@ -20,6 +21,20 @@ struct Terms {
     Direction direction = Direction::either;
     bool has_slope = false;
 };
+
+inline Terms terms_of(std::string name, const WatchOptions& options) {
+    const Time resolution = options.resolution.value_or(one_tick);
+    if (!std::isfinite(options.level)) fail("the level of '{}' is {}", name, options.level);
+    if (!(options.tolerance > 0) || std::isinf(options.tolerance)) {
+        fail("the tolerance of '{}' must be above zero and finite, but it is {}", name,
+             options.tolerance);
+    }
+    if (resolution <= Time{} || resolution == never) {
+        fail("the resolution of '{}' must be above zero and finite, but it is {}", name,
+             resolution);
+    }
+    return {std::move(name), options.level, options.tolerance, resolution, options.direction};
+}
 
 /// A watched signal at one time. Its value is measured from the level.
 struct Sample {
