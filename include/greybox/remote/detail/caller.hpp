@@ -9,6 +9,7 @@
 #include <mutex>
 #include <string>
 #include <string_view>
+#include <system_error>
 #include <thread>
 #include <utility>
 #include <vector>
@@ -21,8 +22,13 @@ namespace greybox::remote::detail {
 /// Tells the served side that the host lives, from a thread of its own, so that the host may pause.
 class Pulse {
 public:
-    Pulse(Channel& channel, milliseconds interval)
-        : thread_([this, &channel, interval] { beat(channel, interval); }) {}
+    Pulse(Channel& channel, milliseconds interval) {
+        try {
+            thread_ = std::thread([this, &channel, interval] { beat(channel, interval); });
+        } catch (const std::system_error& error) {
+            fail("a stand-in cannot start its thread: {}", error.what());
+        }
+    }
     Pulse(const Pulse&) = delete;
     Pulse& operator=(const Pulse&) = delete;
 
