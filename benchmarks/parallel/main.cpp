@@ -115,7 +115,7 @@ void measure(bool small) {
                                  trial["level"] + gb::Random(trial.seed()).uniform();
                              trial.put("sum", run({8, 1, 5000, true}, 1, level));
                          })
-            .column("sum");
+            .numbers("sum");
     };
     report_gain("a sweep of cheap systems, a run", time_both(rounds, sweep),
                 4.0 * static_cast<double>(repeats), 1.8);

@@ -183,8 +183,8 @@ TEST_CASE("a sweep runs each combination, and gives one table on any number of t
     const gb::Sweep serial(options, run);
     REQUIRE(serial.trials().size() == 1200);
     CHECK(serial.failures() == 1);
-    CHECK(std::isnan(serial.column("sum")[5]));
-    const std::vector<double> sums = serial.column("sum");
+    CHECK(std::isnan(serial.numbers("sum")[5]));
+    const std::vector<double> sums = serial.numbers("sum");
     CHECK(serial.trials()[800]["gain"] == 10);
     CHECK(serial.trials()[800]["end"] == 24);
     // 24 uniform draws times 10 have the mean 120 and the deviation 14.1.
@@ -209,5 +209,5 @@ TEST_CASE("a sweep that cannot work is refused") {
     CHECK_THROWS_WITH(gb::Sweep({{{"a", {1}}, {"a", {2}}}}, nothing), contains("names of their"));
     CHECK_THROWS_WITH(gb::Sweep({.repeats = 0}, nothing), contains("at least 1"));
     const gb::Sweep typo({}, [](gb::Trial& trial) { trial.put("y", trial["x"]); });
-    CHECK_THROWS_WITH(typo.column("y"), contains("a run failed") && contains("'x'"));
+    CHECK_THROWS_WITH(typo.numbers("y"), contains("a run failed") && contains("'x'"));
 }

@@ -103,7 +103,7 @@ public:
     [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
 
     /// NaN where a run has no such result.
-    [[nodiscard]] std::vector<double> column(std::string_view name) const {
+    [[nodiscard]] std::vector<double> numbers(std::string_view name) const {
         if (std::find(names_.begin(), names_.end(), name) == names_.end()) {
             const auto failed = std::find_if(trials_.begin(), trials_.end(), has_failed);
             detail::fail("the sweep has no parameter or result '{}'{}", name,

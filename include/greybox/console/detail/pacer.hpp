@@ -39,7 +39,7 @@ public:
             if (passed >= due) return next;
             if (cancelled.load()) {
                 const Time reached = origin_->simulated + Time{passed * speed_};
-                return std::min(next, std::max(reached, now + Time::from_ticks(1)));
+                return std::min(next, std::max(reached, now + one_tick));
             }
             std::this_thread::sleep_for(std::min(due - passed, Seconds{0.02}));
         }

@@ -301,8 +301,9 @@ private:
         constexpr int reports = 100;
         const Time start = time();
         const Time stride =
-            goal_ == never ? never
-                           : std::max(Time::from_ticks((goal_ - start).ticks() / reports), tick);
+            goal_ == never
+                ? never
+                : std::max(Time::from_ticks((goal_ - start).ticks() / reports), one_tick);
         Time report = start;
         settle(start);
         while (time() < goal_ && !paused_.load() && !stopping_) {
@@ -342,8 +343,6 @@ private:
         }
         return end;
     }
-
-    static constexpr Time tick = Time::from_ticks(1);
 
     Scheduler scheduler_;
     std::vector<std::unique_ptr<Tap>> taps_;

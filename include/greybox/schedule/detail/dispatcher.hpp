@@ -98,7 +98,7 @@ public:
         }
         crew_.muster();
         // A model that locates events may end its step anywhere.
-        const Time end = node.locates ? step.start + Time::from_ticks(1) : step.end;
+        const Time end = node.locates ? step.start + one_tick : step.end;
         flight.deadline = make_key({end, phase::step_end}, place, node.lag);
         flight.aloft = true;
         node.at.stage = Stage::open;

@@ -150,7 +150,7 @@ struct Node {
         }
         // Late, or held back for a fixed step: as soon as the model can take it.
         if (at.last.phase != phase::step_start) return at.last.next_round();
-        return {at.last.time + Time::from_ticks(1), phase::round};
+        return {at.last.time + one_tick, phase::round};
     }
 
     [[nodiscard]] Stamp next_stamp() const {

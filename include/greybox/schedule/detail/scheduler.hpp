@@ -173,7 +173,7 @@ public:
         for (const auto& node : nodes_) {
             consider(node->next_stamp().time);
             consider(node->at.time);
-            const std::size_t i = first_record_from(*node, {time + Time::from_ticks(1), 0});
+            const std::size_t i = first_record_from(*node, {time + one_tick, 0});
             if (i < node->records) consider(node->record(i).stamp.time);
         }
         return next;
