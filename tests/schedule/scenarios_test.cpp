@@ -188,6 +188,16 @@ TEST_CASE("an exception from a step that is revoked does not end the run") {
     }
 }
 
+TEST_CASE("an exception from a step that an event cuts ends the run") {
+    const Time distance = GENERATE(Time{}, Time{2s});
+    auto alarm = gb::black_box("alarm", Alarm{750ms}, 250ms);
+    auto doomed = gb::white_box("doomed", Doomed{}, 1s);
+    gb::Console console{gb::Options{.secure_distance = distance},
+                        gb::connect(alarm.port(&Alarm::ring), doomed.port(&Doomed::rescue))};
+    CHECK_THROWS_WITH(console.run_until(3s),
+                      "model 'doomed' at 0.75 s: it failed in the step from 0 s: over the cliff");
+}
+
 TEST_CASE("a late event is reported, then delivered at once or made an error") {
     const auto strategy = GENERATE(gb::Strategy::paper, gb::Strategy::conservative);
     const auto policy = GENERATE(gb::LatePolicy::deliver, gb::LatePolicy::fail);

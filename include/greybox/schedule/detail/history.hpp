@@ -126,6 +126,8 @@ struct NodeFailed {
     node.at.stage = Stage::failed;
     node.at.due = node.at.last;
     node.irregular = true;
+    // Left unread, the action's own events would pass for late ones, and undo it again and again.
+    while (node.inbox.has_unread() && node.inbox.next().stamp == node.at.last) node.inbox.take();
     discard_fresh(node);
     node.reschedule(timeline);
 }
