@@ -6,4 +6,5 @@
 #include <greybox/console/console.hpp>
 #include <greybox/proxy/black_box.hpp>
 #include <greybox/proxy/direct.hpp>
+#include <greybox/proxy/hold.hpp>
 #include <greybox/proxy/white_box.hpp>
