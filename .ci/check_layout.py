@@ -26,6 +26,7 @@ USES: dict[str, list[str]] = {
     "devs": ["proxy"],
     "learn": ["core", "io"],
     "entity": ["devs", "learn"],
+    "report": ["console", "entity"],
     "remote": ["proxy"],
     "layer": ["remote"],
     "traffic": ["layer"],

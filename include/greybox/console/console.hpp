@@ -19,6 +19,9 @@
 #include <greybox/schedule/options.hpp>
 
 namespace greybox {
+namespace detail {
+struct ReportAccess;
+}
 
 /// Runs connected proxies, in the host's own thread. It always stands at one time, at which all
 /// steps that end there have ended and all events have been received. There the host can read and
@@ -132,6 +135,8 @@ public:
     }
 
 private:
+    friend detail::ReportAccess;
+
     [[nodiscard]] detail::Run& engine() const {
         if (!run_) detail::fail("a Console was used after it was moved from");
         return *run_;
@@ -150,14 +155,18 @@ private:
         return engine().find(*detail::HandleAccess::box(port), detail::HandleAccess::index(port));
     }
 
-    void add_recorder(const std::filesystem::path& path, std::vector<detail::Target> ports,
-                      std::optional<detail::Metronome> metronome) {
+    void require_unrecorded(const std::filesystem::path& path) const {
         for (const std::filesystem::path& other : recorded_) {
             std::error_code ignored;
             if (std::filesystem::equivalent(path, other, ignored)) {
                 detail::fail("{}: it is already being recorded to", path.string());
             }
         }
+    }
+
+    void add_recorder(const std::filesystem::path& path, std::vector<detail::Target> ports,
+                      std::optional<detail::Metronome> metronome) {
+        require_unrecorded(path);
         if (ports.empty()) {
             for (const auto& node : engine().nodes()) {
                 for (std::uint32_t i = 0; i < node->links.size(); ++i) {

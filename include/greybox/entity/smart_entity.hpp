@@ -24,6 +24,9 @@
 #include <greybox/learn/detail/stored_file.hpp>
 
 namespace greybox::entity {
+namespace detail {
+struct EntityAccess;
+}
 
 /// A DEVS atomic model that learns its behaviour from records. Learning and testing take no
 /// simulated time. A copy shares the records and the learners, so a checkpoint is cheap.
@@ -190,6 +193,7 @@ public:
     }
 
 private:
+    friend detail::EntityAccess;
     using Predictors = std::vector<learn::Predictor>;
 
     struct Setup {

@@ -35,6 +35,7 @@ public:
         } catch (
             ...) {  // NOLINT(bugprone-empty-catch): a model that cannot be restored stays ahead
         }
+        taps_.clear();  // A report takes a last look.
         for (const auto& node : scheduler_.nodes()) {
             node->info->driver = nullptr;
             node->info->left_at = time();
@@ -74,6 +75,12 @@ public:
         taps_.push_back(std::move(tap));
     }
 
+    /// The tracer must be one of the taps.
+    void trace(Tracer& tracer, Drain its_loop) {
+        require_host("start a report");
+        if (!scheduler_.trace(tracer, its_loop)) fail("the console has a report already");
+    }
+
     void listen(Target from, Node& listener) { scheduler_.listen(from, listener); }
     void set_pace(double speed) { pacer_.set_speed(speed); }
     void on_progress(OnProgress callback) {
@@ -81,6 +88,8 @@ public:
     }
 
     [[nodiscard]] Nodes nodes() const { return scheduler_.nodes(); }
+    [[nodiscard]] const Options& options() const { return scheduler_.options(); }
+    [[nodiscard]] Time goal() const { return goal_; }
     [[nodiscard]] Time stop_time() const { return scheduler_.options().stop_time; }
     [[nodiscard]] Time time() const override { return scheduler_.now(); }
 
@@ -202,7 +211,7 @@ private:
             showing_ = false;
             for (const auto& tap : taps_) {
                 try {
-                    tap->flush();
+                    tap->failed(std::current_exception());
                 } catch (const Error&) {  // NOLINT(bugprone-empty-catch): the first error is told
                 }
             }

@@ -5,6 +5,7 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <exception>
 #include <functional>
 #include <optional>
 #include <utility>
@@ -34,6 +35,9 @@ public:
     /// The host has control again.
     virtual void flush() {}
     virtual void close() {}
+
+    /// The run has ended with this error.
+    virtual void failed(const std::exception_ptr& /*error*/) { flush(); }
 };
 
 /// The points of a grid that starts at time zero, from a given time on.

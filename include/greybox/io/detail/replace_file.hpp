@@ -57,10 +57,7 @@ public:
     void write(std::initializer_list<std::string_view> parts) {
         inspect();
         if (!write_unnamed(parts)) {
-            check(take_name([&](const char* name) {
-                file_.reset(::open(name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, first_mode()));
-                return static_cast<bool>(file_);
-            }));
+            create_named();
             fill(parts);
         }
         check(std::rename(temporary_.c_str(), target_.c_str()) == 0);
@@ -71,7 +68,20 @@ public:
         if (folder) ::fsync(folder.get());
     }
 
+    /// Instead of `write`: throws as that would for a bad path, and leaves nothing changed.
+    void rehearse() {
+        inspect();
+        create_named();
+    }
+
 private:
+    void create_named() {
+        check(take_name([&](const char* name) {
+            file_.reset(::open(name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, first_mode()));
+            return static_cast<bool>(file_);
+        }));
+    }
+
     void check(bool succeeded) const {
         if (succeeded) return;
         const std::string reason = std::generic_category().message(errno);

@@ -216,6 +216,7 @@ private:
             hold_failure(timeline, node);
             return;
         }
+        if (timeline.tracer != nullptr) timeline.tracer->landed(node, flight.took);
         if (node.stale != no_stamp) find_stale(node);
         node.reschedule(timeline);
     }

@@ -110,6 +110,15 @@ public:
         from.node->links[from.port].targets.push_back({&listener, 0});
     }
 
+    /// False if there is one already.
+    bool trace(Tracer& tracer, Drain its_loop) {
+        if (timeline_.tracer != nullptr) return false;
+        rewind_all();
+        timeline_.tracer = &tracer;
+        drain_ = its_loop;
+        return true;
+    }
+
     /// Checks what is new in the composition. If that fails, the host may mend it.
     void check() {
         if (configured_) return;
@@ -354,7 +363,8 @@ private:
         if (!timeline_.interrupted.load(std::memory_order_relaxed)) return true;
         timeline_.interrupted.store(false);
         for (const Late& late : timeline_.late) {
-            if (!options_.on_late && options_.late_policy == LatePolicy::deliver) break;
+            if (timeline_.tracer != nullptr) timeline_.tracer->came_late(late);
+            if (!options_.on_late && options_.late_policy == LatePolicy::deliver) continue;
             const BoxBase& box = *nodes_[late.place]->info;
             const LateEvent event{box.name, box.ports[late.port].name, late.due, late.model_time,
                                   late.revoked};

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <chrono>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
@@ -48,6 +49,20 @@ public:
 
     /// Does `work` on the thread that the model is pinned to, and waits for it.
     virtual void at_home(const Node& node, const std::function<void()>& work) = 0;
+};
+
+/// Follows a run for a report. It has a loop of its own, in which the models act exactly as in the
+/// scheduler's, so a run without one pays nothing and a run with one keeps its order.
+class Tracer {
+public:
+    Tracer() = default;
+    Tracer(const Tracer&) = delete;
+    Tracer& operator=(const Tracer&) = delete;
+    virtual ~Tracer() = default;
+
+    /// The escort has run and concluded a step, whose model took this long.
+    virtual void landed(const Node& node, std::chrono::nanoseconds took) = 0;
+    virtual void came_late(const Late& late) = 0;
 };
 
 /// What the models of one run share.
@@ -102,6 +117,7 @@ struct Timeline {
 
     std::uint32_t max_rounds = 0;
     std::vector<Late> late;
+    Tracer* tracer = nullptr;
 };
 
 }  // namespace greybox::detail
