@@ -1,6 +1,8 @@
 // A DEVS thermostat switches the heater of an ODE room, some time after each located crossing.
 // options: -O0
+// shares: examples/support/session.cpp
 #include <cstdint>
+#include <string>
 
 #include <greybox/devs/proxy.hpp>
 #include <greybox/greybox.hpp>
@@ -9,6 +11,7 @@
 
 #include "support/command_line.hpp"
 #include "support/program.hpp"
+#include "support/session.hpp"
 
 namespace gb = greybox;
 namespace devs = greybox::devs;
@@ -48,7 +51,7 @@ struct Thermostat {
     }
 };
 
-static void simulate(gb::Time delay, gb::Time stop) {
+static void simulate(gb::Time delay, gb::Time stop, const std::string& report) {
     auto hot =
         gb::watch("hot", &Room::temperature, {.level = 22, .direction = gb::Direction::rising});
     auto cold =
@@ -67,7 +70,7 @@ static void simulate(gb::Time delay, gb::Time stop) {
         ++switches;
         last_switch = now;
     });
-    console.run();
+    support::run(console, stop, report);
 
     fmt::print("switches: {}\n", switches);
     if (switches > 0) fmt::print("last_switch_s: {:.3f}\n", last_switch.seconds());
@@ -82,13 +85,15 @@ static gb::Time checked_time(const char* option, double seconds) {
 int main(int argc, char** argv) {
     return support::run_program("hybrid", [&] {
         double delay = 30, stop = 3600;
+        std::string report;
         CLI::App app{"Keeps a room near 18 to 22 degrees with a slow thermostat.", "hybrid"};
         app.option_defaults()->always_capture_default();
         // Unchecked, an empty value would be read as zero.
         app.add_option("--delay", delay, "Seconds from a crossing to the switch")
             ->check(CLI::Number);
         app.add_option("--stop", stop, "The stop time in seconds")->check(CLI::Number);
+        support::add_report_option(app, report);
         if (!support::parse(app, argc, argv)) return;
-        simulate(checked_time("--delay", delay), checked_time("--stop", stop));
+        simulate(checked_time("--delay", delay), checked_time("--stop", stop), report);
     });
 }

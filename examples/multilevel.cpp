@@ -1,6 +1,8 @@
 // Two towns of single vehicles, and a country road of platoons between them.
 // options: -O0
+// shares: examples/support/session.cpp
 #include <cstdint>
+#include <string>
 
 #include <greybox/console/console.hpp>
 #include <greybox/layer/bus.hpp>
@@ -10,12 +12,13 @@
 
 #include "support/operands.hpp"
 #include "support/program.hpp"
+#include "support/session.hpp"
 
 namespace gb = greybox;
 using namespace gb::traffic;
 using namespace std::chrono_literals;
 
-static void simulate() {
+static void simulate(const std::string& report) {
     const RoadMap map = RoadMap::straight(10, 400, {.lanes = 2, .speed_limit = 20});
     const gb::layer::Bus bus;
     gb::Console console{bus, bus.instance("west", CarFollowing{map}, map.ids(0, 2), 1s),
@@ -34,11 +37,14 @@ static void simulate() {
                           .speed = 20});
         ++added;
     });
+    support::Session session{console, report};
     double flow = 0;
     console.every(5s, [&](gb::Time now) {
-        if (now > 5min) flow += macro.get<Link::Flow>("e5") / 60;
+        const double present = macro.get<Link::Flow>("e5");
+        session.plot("flow on e5, veh/h", now, present);
+        if (now > 5min) flow += present / 60;
     });
-    console.run_until(10min);
+    session.run_until(10min);
 
     // All three instances end a step here, so nothing is in transit.
     const std::vector<Platoon> platoons = macro.all<Platoon>();
@@ -49,12 +55,14 @@ static void simulate() {
     fmt::print("vehicles_in_micro: {}\nvehicles_in_macro: {}\nplatoons: {}\n",
                micro.ids<Vehicle>().size(), in_platoons, platoons.size());
     fmt::print("macro_flow_veh_h: {:.0f}\n", flow);
+    session.finish();
 }
 
 int main(int argc, char** argv) {
     return support::run_program("multilevel", [&] {
         constexpr auto help =
             "Usage: multilevel\n\nRuns traffic.micro beside traffic.macro, through a translator.";
-        if (support::operands(argc, argv, 0, help)) simulate();
+        std::string report;
+        if (support::operands(argc, argv, 0, help, &report)) simulate(report);
     });
 }

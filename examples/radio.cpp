@@ -1,5 +1,6 @@
 // Vehicles projected into another domain, where they are the nodes of a radio network.
 // options: -O0
+// shares: examples/support/session.cpp
 #include <cmath>
 #include <cstdint>
 #include <string>
@@ -11,6 +12,7 @@
 
 #include "support/operands.hpp"
 #include "support/program.hpp"
+#include "support/session.hpp"
 
 namespace gb = greybox;
 namespace layer = gb::layer;
@@ -62,7 +64,7 @@ struct UnitDisk {
     [[nodiscard]] std::int64_t get(Radio::Received) const { return counts.received; }
 };
 
-static void simulate() {
+static void simulate(const std::string& report) {
     const RoadMap map = RoadMap::straight(8, 500, {.speed_limit = 20});
     const layer::Bus bus;
     gb::Console console{
@@ -84,23 +86,29 @@ static void simulate() {
     }
 
     const auto radio = bus.client<Radio>();
+    support::Session session{console, report};
+    console.every(1s, [&](gb::Time now) {
+        session.plot("beacons received", now, static_cast<double>(radio.get<Radio::Received>()));
+    });
     const auto receivers_per_beacon = [&](gb::Time span) {
         const Radio before{radio.get<Radio::Sent>(), radio.get<Radio::Received>()};
-        console.run_until(console.time() + span);
+        session.run_until(console.time() + span);
         return static_cast<double>(radio.get<Radio::Received>() - before.received) /
                static_cast<double>(radio.get<Radio::Sent>() - before.sent);
     };
     fmt::print("receivers_in_free_flow: {:.4g}\n", receivers_per_beacon(100s));
     road.set<Vehicle::Speed>("car19", 0.0);
-    console.run_until(200s);
+    session.run_until(200s);
     fmt::print("receivers_in_jam: {:.4g}\n", receivers_per_beacon(10s));
     fmt::print("beacons: {}\nhandovers: {}\n", radio.get<Radio::Sent>(), bus.handovers());
+    session.finish();
 }
 
 int main(int argc, char** argv) {
     return support::run_program("radio", [&] {
         constexpr auto help =
             "Usage: radio\n\nProjects vehicles into a radio model, and counts who hears whom.";
-        if (support::operands(argc, argv, 0, help)) simulate();
+        std::string report;
+        if (support::operands(argc, argv, 0, help, &report)) simulate(report);
     });
 }

@@ -1,5 +1,6 @@
 // Recorded vehicles as an instance: they pass from a measured stretch into a simulated road.
 // options: -O0
+// shares: examples/support/session.cpp
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
@@ -14,6 +15,7 @@
 
 #include "support/operands.hpp"
 #include "support/program.hpp"
+#include "support/session.hpp"
 
 namespace gb = greybox;
 namespace layer = gb::layer;
@@ -150,32 +152,37 @@ private:
     std::map<std::string, Vehicle> present_;
 };
 
-static void simulate(const Tracks& tracks) {
+static void simulate(const Tracks& tracks, const std::string& report) {
     const RoadMap map = RoadMap::straight(5, 200, {.lanes = 2, .speed_limit = 20});
     const layer::Bus bus;
     gb::Console console{bus, bus.instance("recorded", Recording{map, tracks}, {"e0"}, 1s),
                         bus.instance("simulated", CarFollowing{map}, map.ids(1, 4), 1s)};
     const auto road = bus.client<Micro>();
 
+    support::Session session{console, report};
     std::int64_t arrived = 0;
     gb::Time last_arrival;
     road.subscribe<Micro::Arrived>([&](gb::Time now, const std::string&, std::int64_t count) {
         if (std::exchange(arrived, count) != count) last_arrival = now;
+        session.plot("vehicles out", now, static_cast<double>(count));
     });
     double end = 0;
     for (const auto& entry : tracks) end = std::max(end, entry.second.rbegin()->first);
-    console.run_until(gb::Time::from_seconds(end) + 5min);
+    session.run_until(gb::Time::from_seconds(end) + 5min);
 
     fmt::print("vehicles_recorded: {}\nhandovers: {}\n", tracks.size(), bus.handovers());
     fmt::print("vehicles_out: {}\nvehicles_on_road: {}\nlast_arrival_s: {}\n", arrived,
                road.ids<Vehicle>().size(), last_arrival.seconds());
+    session.finish();
 }
 
 int main(int argc, char** argv) {
     return support::run_program("replay", [&] {
-        const auto files = support::operands(argc, argv, 1, help);
+        std::string report;
+        const auto files = support::operands(argc, argv, 1, help, &report);
         if (!files) return;
         simulate(read_tracks(files->empty() ? gb::parse_table(made_up, "the default recording")
-                                            : gb::read_table(files->front())));
+                                            : gb::read_table(files->front())),
+                 report);
     });
 }

@@ -3,8 +3,9 @@
 // A field takes water from a well. The field's entity predicts its soil moisture and the water
 // that it draws, and the well's predicts its level and the pressure that it offers. A farmer
 // irrigates when the soil is dry and the well is not low. The entities learn from a made-up past.
+// shares: examples/support/session.cpp
 #include <chrono>
-#include <string_view>
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -14,8 +15,11 @@
 #include <greybox/entity/smart_entity.hpp>
 #include <greybox/learn/learners/decision_tree.hpp>
 #include <greybox/learn/learners/linear.hpp>
+#include <greybox/report/entity.hpp>
 
+#include "support/operands.hpp"
 #include "support/program.hpp"
+#include "support/session.hpp"
 
 namespace devs = greybox::devs;
 namespace learn = greybox::learn;
@@ -109,7 +113,8 @@ struct Village {
     }
 };
 
-static void compare_policies() {
+static void compare_policies(const std::string& report_file) {
+    support::Session session{report_file};
     const learn::Records records = past();
     const SmartEntity field = entity(records, {.neighbours = {{"pressure"}},
                                                .decisions = {"irrigate"},
@@ -119,6 +124,10 @@ static void compare_policies() {
         records, {.neighbours = {{"drawn"}}, .interactions = {"offer"}, .results = {"level"}});
     fmt::print("field_learner: {}\n", field.predictor("moisture").leaderboard().selected);
     fmt::print("well_learner: {}\n", well.predictor("level").leaderboard().selected);
+    if (const greybox::Report* report = session.report()) {
+        report->add("field", field);
+        report->add("well", well);
+    }
 
     Random random{2};
     devs::Player<Vector>::Rows rain;
@@ -128,23 +137,28 @@ static void compare_policies() {
     for (const auto& [policy, dry_below] : {std::pair{"never", 0.0}, {"when_dry", 15.0}}) {
         devs::Simulator simulator{
             Village{devs::Player<Vector>{rain}, field, well, Farmer{dry_below}}};
+        const auto plot = [&](const SmartEntity& part, std::string signal) {
+            simulator.observe(part.results, [&session, signal](greybox::Time now, const Vector& y) {
+                session.plot(signal, now, y[0]);
+            });
+        };
+        plot(simulator.model().field, fmt::format("{}.moisture", policy));
+        plot(simulator.model().well, fmt::format("{}.level", policy));
         simulator.run();
         const Farmer& farmer = simulator.model().farmer;
         fmt::print("{}.irrigated_days: {}\n", policy, farmer.irrigated_days);
         fmt::print("{}.mean_moisture: {:.2f}\n", policy, farmer.moisture_sum / farmer.days);
         fmt::print("{}.mean_level: {:.2f}\n", policy, farmer.level_sum / farmer.days);
     }
+    session.finish();
 }
 
 int main(int argc, char** argv) {
     return support::run_program("village", [&] {
-        if (argc == 1) return compare_policies();
-        if (argc > 2 ||
-            (argv[1] != std::string_view("--help") && argv[1] != std::string_view("-h"))) {
-            throw greybox::Error("it takes no arguments");
-        }
-        fmt::print(
+        constexpr auto help =
             "Usage: village\n\nCompares two irrigation policies on a field and a well, both "
-            "learned from data.\n");
+            "learned from data.";
+        std::string report;
+        if (support::operands(argc, argv, 0, help, &report)) compare_policies(report);
     });
 }

@@ -120,6 +120,7 @@ std::optional<Arguments> parse_arguments(int argc, char** argv) {
     app.add_option("--output", output, "Writes the time and the outputs")
         ->type_name("FILE.csv")
         ->check(support::file_name());
+    support::add_report_option(app, arguments.report)->excludes("--info");
     if (!support::parse(app, argc, argv)) return std::nullopt;
 
     arguments.file = file;

@@ -19,6 +19,7 @@ struct Arguments {
     std::vector<std::string> watched;
     double tolerance = 1e-6;
     std::filesystem::path input, output;  // empty if not given
+    std::string report;
 
     /// What holds for every FMU.
     greybox::fmi::Options options;

@@ -1,5 +1,6 @@
 // Runs an FMU or an SSP system, with inputs from a table and outputs to one.
 // options: -O0
+// shares: examples/support/session.cpp
 #include <algorithm>
 #include <cstdint>
 #include <optional>
@@ -7,11 +8,12 @@
 #include <vector>
 
 #include "../support/program.hpp"
+#include "../support/session.hpp"
+#include "../support/supervisor.hpp"
 #include "arguments.hpp"
 #include "inputs.hpp"
-#include "report.hpp"
+#include "output.hpp"
 #include "setup.hpp"
-#include "supervisor.hpp"
 
 using namespace cosimulate;
 
@@ -79,6 +81,7 @@ static void simulate(const Arguments& arguments) {
         });
     }
 
+    support::Session session{console, arguments.report};
     console.start();
 
     std::optional<Results> results;
@@ -93,8 +96,10 @@ static void simulate(const Arguments& arguments) {
         }
         row_is_due = false;
         if (ended) break;
+        session.attend(adjuster.duration);
     }
     if (results) results->close();
+    session.finish();
 
     const gb::Statistics statistics = console.statistics();
     fmt::print("end: {}\n", (start + console.time()).seconds());
@@ -109,7 +114,7 @@ int main(int argc, char** argv) {
     return support::run_program("cosimulate", [&] {
         const std::optional<Arguments> arguments = parse_arguments(argc, argv);
         if (!arguments) return;
-        supervise([&] {
+        support::supervise([&] {
             return support::run_program("cosimulate", [&] {
                 try {
                     arguments->info ? describe(*arguments) : simulate(*arguments);

@@ -1,5 +1,5 @@
 // options: -O0
-#include "report.hpp"
+#include "output.hpp"
 
 #include <algorithm>
 #include <cstddef>

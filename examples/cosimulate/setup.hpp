@@ -14,7 +14,7 @@
 #include <greybox/fmi/ssp.hpp>
 
 #include "arguments.hpp"
-#include "report.hpp"
+#include "output.hpp"
 
 namespace cosimulate {
 

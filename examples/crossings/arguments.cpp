@@ -34,7 +34,7 @@ std::optional<Arguments> parse_arguments(int argc, char** argv) {
     const std::map<std::string, Control> controls{{"bisection", Control::bisection},
                                                   {"markov", Control::markov},
                                                   {"predictive", Control::predictive}};
-    std::string model = "vanderpol", control = "predictive", output;
+    std::string model = "vanderpol", control = "predictive", output, report;
     double mu = 1, step = 0.1, stop = 100, tolerance = 1e-6;
     bool black_box = false;
 
@@ -57,6 +57,7 @@ std::optional<Arguments> parse_arguments(int argc, char** argv) {
     app.add_option("--output", output, "Writes the time and the value of each crossing")
         ->type_name("FILE.csv")
         ->check(support::file_name());
+    support::add_report_option(app, report);
     if (!support::parse(app, argc, argv)) return std::nullopt;
 
     if (app.count("--mu") > 0 && model != "vanderpol") {
@@ -79,7 +80,8 @@ std::optional<Arguments> parse_arguments(int argc, char** argv) {
                      gb::Period::from_seconds(step),
                      gb::Time::from_seconds(stop),
                      tolerance,
-                     output.empty() ? std::nullopt : std::optional{output}};
+                     output.empty() ? std::nullopt : std::optional{output},
+                     report};
 }
 
 }  // namespace crossings

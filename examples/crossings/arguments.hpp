@@ -18,6 +18,7 @@ struct Arguments {
     greybox::Time stop;
     double tolerance;
     std::optional<std::string> output;
+    std::string report;
 };
 
 /// Returns nothing if it has printed the help. A bad command line throws.

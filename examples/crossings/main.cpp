@@ -1,4 +1,5 @@
 // Locates a model's zero crossings under a step control of your choice, and counts what that costs.
+// shares: examples/support/session.cpp
 #include <cstdint>
 #include <optional>
 
@@ -6,6 +7,7 @@
 #include <greybox/io/csv_writer.hpp>
 
 #include "../support/program.hpp"
+#include "../support/session.hpp"
 #include "any_model.hpp"
 #include "arguments.hpp"
 #include "proxy.hpp"
@@ -37,7 +39,7 @@ static void simulate(const Arguments& arguments) {
     gb::Console console{gb::Options{.stop_time = arguments.stop}};
     add_proxy(console, arguments.control, arguments.model.c_str(), chosen_model(arguments),
               arguments.step, watch, on_crossing);
-    console.run();
+    support::run(console, arguments.stop, arguments.report);
     if (file) file->close();
 
     const gb::Statistics statistics = console.statistics();

@@ -78,6 +78,7 @@ std::optional<Arguments> parse_arguments(int argc, char** argv) {
     add("--load", arguments.load, "FILE", "Test a saved entity, and train nothing")
         ->check(support::file_name())
         ->excludes(save);
+    support::add_report_option(app, arguments.report);
     if (!support::parse(app, argc, argv)) return std::nullopt;
 
     arguments.inputs = names_in(inputs, "--inputs");

@@ -17,6 +17,7 @@ struct Arguments {
     std::vector<std::string> learners;
     std::string save;
     std::string load;
+    std::string report;
 };
 
 /// Nothing if it has printed the help instead. A bad command line throws.

@@ -1,8 +1,8 @@
 // Trains a Smart Entity on a user's table or loads one, and tests it on rows that it has not seen.
 // shares: examples/forecast/learners.cpp
-#include <unistd.h>
-
+// shares: examples/support/session.cpp
 #include <algorithm>
+#include <filesystem>
 #include <string>
 #include <thread>
 #include <vector>
@@ -11,8 +11,11 @@
 
 #include <greybox/entity/smart_entity.hpp>
 #include <greybox/learn/from_table.hpp>
+#include <greybox/report/entity.hpp>
 
 #include "../support/program.hpp"
+#include "../support/progress_bar.hpp"
+#include "../support/session.hpp"
 #include "arguments.hpp"
 #include "learners.hpp"
 #include "task.hpp"
@@ -20,10 +23,6 @@
 
 namespace forecast {
 namespace {
-
-void show_progress(const learn::TrainingProgress& progress) {
-    fmt::print(stderr, "[{}/{}] {}\n", progress.done, progress.total, progress.score.name);
-}
 
 void print_error(const std::string& name, double mse) {
     if (mse >= 1 && mse < 1e12) {
@@ -56,7 +55,14 @@ learn::Records read_records(const greybox::Table& table, const Task& task,
     return learn::records_from(table, columns, arguments.time);
 }
 
+void finish(support::Session& session, const SmartEntity& entity, const Arguments& arguments) {
+    if (const greybox::Report* report = session.report())
+        report->add(std::filesystem::path(arguments.file).filename(), entity);
+    session.finish();
+}
+
 void run(const Arguments& arguments) {
+    support::Session session{arguments.report};
     const learn::Learners chosen =
         arguments.learners.empty() ? learners() : learners().only(arguments.learners);
     const greybox::Table table = greybox::read_table(arguments.file);
@@ -67,11 +73,16 @@ void run(const Arguments& arguments) {
         const Task task = saved_task(entity.schema(), table, arguments);
         print(entity.predictor(task.target).leaderboard(),
               test(entity, task, read_records(table, task, arguments)));
+        finish(session, entity, arguments);
         return;
     }
 
     options.training.threads = std::max(std::thread::hardware_concurrency(), 1U);
-    if (isatty(STDERR_FILENO) != 0) options.training.on_progress = show_progress;
+    support::ProgressBar bar;
+    options.training.on_progress = [&](const learn::TrainingProgress& progress) {
+        bar.show(static_cast<double>(progress.done) / static_cast<double>(progress.total),
+                 fmt::format("{} of {}: {}", progress.done, progress.total, progress.score.name));
+    };
     const Task task = new_task(table, arguments);
     const learn::Records records = read_records(table, task, arguments);
     SmartEntity entity{{.environment = task.inputs,
@@ -82,8 +93,10 @@ void run(const Arguments& arguments) {
                        chosen,
                        options};
     if (!entity.learn()) throw greybox::Error(entity.reason());
+    bar.clear();
     print(entity.predictor(task.target).leaderboard(), test(entity, task, records));
     if (!arguments.save.empty()) entity.save(arguments.save);
+    finish(session, entity, arguments);
 }
 
 }  // namespace

@@ -34,7 +34,9 @@ public:
         id_ = fork();
         if (id_ < 0) throw std::runtime_error("cannot start " + command[0]);
         if (id_ > 0) return;
-        // The parent may have died before the first call.
+        // Ctrl-C is for the parent alone, which needs its children until its files are whole.
+        setpgid(0, 0);
+        // The parent may have died before the next call.
         if (prctl(PR_SET_PDEATHSIG, SIGKILL) == 0 && getppid() == parent &&
             dup2(log, STDOUT_FILENO) >= 0 && dup2(log, STDERR_FILENO) >= 0) {
             execvp(words[0], words.data());

@@ -7,8 +7,6 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include <algorithm>
-#include <array>
 #include <cerrno>
 #include <concepts>
 #include <csignal>
@@ -22,7 +20,9 @@
 
 #include <greybox/core/error.hpp>
 
-namespace cosimulate {
+#include "interruption.hpp"
+
+namespace support {
 
 inline std::string make_temporary_folder() {
     const char* chosen = std::getenv("TMPDIR");
@@ -50,10 +50,9 @@ inline int wait_and_pass_on(pid_t child, const sigset_t& signals) {
 /// an error.
 template <std::invocable Work>
 [[noreturn]] void supervise(Work work) {
-    constexpr std::array interruptions{SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGPIPE};
     sigset_t signals, before;
     sigemptyset(&signals);
-    sigaddset(&signals, SIGCHLD);
+    for (const int one : {SIGCHLD, SIGQUIT, SIGPIPE}) sigaddset(&signals, one);
     for (const int one : interruptions) sigaddset(&signals, one);
     std::signal(SIGCHLD, SIG_DFL);
     ::sigprocmask(SIG_BLOCK, &signals, &before);
@@ -74,9 +73,9 @@ template <std::invocable Work>
 
     if (child < 0) throw std::system_error(cause, std::generic_category(), "cannot fork");
     if (WIFEXITED(status)) std::exit(WEXITSTATUS(status));
-    if (std::ranges::count(interruptions, WTERMSIG(status)) > 0) std::raise(WTERMSIG(status));
+    if (sigismember(&signals, WTERMSIG(status)) == 1) die_of(WTERMSIG(status));
     throw greybox::Error(fmt::format("the process that ran the FMU's code has died: {}",
                                      ::strsignal(WTERMSIG(status))));
 }
 
-}  // namespace cosimulate
+}  // namespace support

@@ -26,6 +26,7 @@ std::optional<Arguments> parse_arguments(int argc, char** argv) {
     app.add_option("--output", output, "Writes each vehicle at each second")
         ->type_name("FILE.csv")
         ->check(support::file_name());
+    support::add_report_option(app, arguments.report);
     app.add_option("--transport", transport, "With nats, each partition is a process")
         ->check(CLI::IsMember({"local", "nats"}))
         ->capture_default_str();
@@ -35,7 +36,7 @@ std::optional<Arguments> parse_arguments(int argc, char** argv) {
     app.add_option("--serve", serve, "Is this partition, for a host that is started apart")
         ->check(CLI::Range(1, static_cast<int>(edge_count)))
         ->needs(server)
-        ->excludes("--output");
+        ->excludes("--output", "--report");
     app.add_option("--run", arguments.run, "Keeps runs on one server apart")->capture_default_str();
     app.add_option("--credentials", arguments.credentials, "For the server")
         ->type_name("FILE.creds")

@@ -12,6 +12,7 @@ struct Arguments {
     std::size_t partitions = 2;
     bool sumo = false;
     std::optional<std::string> output{};
+    std::string report{};
 
     bool nats = false;
     std::string server{};   ///< Empty for a server and partitions of its own.

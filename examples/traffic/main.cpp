@@ -1,6 +1,7 @@
 // A road split among instances of one layer. Vehicles pass between them as tuples.
 // options: -O0
 // packages: nats-server
+// shares: examples/support/session.cpp
 #include <cstdint>
 #include <optional>
 
@@ -9,6 +10,7 @@
 #include <greybox/layer/bus.hpp>
 
 #include "../support/program.hpp"
+#include "../support/session.hpp"
 #include "arguments.hpp"
 #include "controller.hpp"
 #include "over_nats.hpp"
@@ -49,13 +51,21 @@ static void simulate(const motorway::Arguments& arguments) {
             }
         });
     }
-    console.run_until(10min);
+    support::Session session{console, arguments.report};
+    if (session.report() != nullptr) {
+        console.every(motorway::step, [&](gb::Time now) {
+            session.plot("vehicles on the road", now,
+                         static_cast<double>(road.ids<Vehicle>().size()));
+        });
+    }
+    session.run_until(10min);
     if (file) file->close();
 
     std::int64_t arrived = 0;
     for (const auto& name : road.instances()) arrived += road.of(name).get<Micro::Arrived>();
     fmt::print("vehicles_in: {}\nvehicles_out: {}\nvehicles_on_road: {}\nhandovers: {}\n",
                controller.admitted(), arrived, road.ids<Vehicle>().size(), bus.handovers());
+    session.finish();
 }
 
 int main(int argc, char** argv) {

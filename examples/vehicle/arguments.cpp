@@ -21,7 +21,7 @@ std::optional<Arguments> parse_arguments(int argc, char** argv) {
     std::map<std::string, SpeedUnit> units;
     for (const SpeedUnit& known : speed_units) units.emplace(known.name, known);
 
-    std::string cycle, output, unit = "m/s", weather = "mixed", strategy = "exact";
+    std::string cycle, output, report, unit = "m/s", weather = "mixed", strategy = "exact";
 
     CLI::App app{"Co-simulates a car's speed controller, fuel use and perception.", "vehicle"};
     auto* cycle_option =
@@ -41,6 +41,7 @@ std::optional<Arguments> parse_arguments(int argc, char** argv) {
     app.add_option("--output", output, "Writes every output, ten times a simulated second")
         ->type_name("FILE.csv")
         ->check(support::file_name());
+    support::add_report_option(app, report);
     if (!support::parse(app, argc, argv)) return std::nullopt;
 
     std::error_code absent;
@@ -50,8 +51,8 @@ std::optional<Arguments> parse_arguments(int argc, char** argv) {
     const auto given = [](const std::string& path) {
         return path.empty() ? std::nullopt : std::optional{path};
     };
-    return Arguments{given(cycle), units.at(unit), weathers.at(weather), strategies.at(strategy),
-                     given(output)};
+    return Arguments{given(cycle),  units.at(unit), weathers.at(weather), strategies.at(strategy),
+                     given(output), report};
 }
 
 }  // namespace vehicle

@@ -16,6 +16,7 @@ struct Arguments {
     Weather weather;
     greybox::Strategy strategy;
     std::optional<std::string> output;
+    std::string report;
 };
 
 /// Returns nothing if it has printed the help. A bad command line throws.

@@ -1,7 +1,9 @@
 // An autonomous car: two white boxes and a black box, at three step sizes, with events both ways.
+// shares: examples/support/session.cpp
 #include <greybox/greybox.hpp>
 
 #include "../support/program.hpp"
+#include "../support/session.hpp"
 #include "arguments.hpp"
 #include "controller.hpp"
 #include "cycle_file.hpp"
@@ -29,7 +31,7 @@ static void simulate(const Arguments& arguments) {
         gb::connect(perception.port(&Perception::grip), car.port(&Controller::grip)),
         gb::connect(perception.port(&Perception::advisory), car.port(&Controller::advisory))};
     if (arguments.output) console.record(*arguments.output, 100ms);
-    console.run();
+    support::run(console, cycle.duration(), arguments.report);
     console.stop();
 
     const gb::Statistics statistics = console.statistics();

@@ -130,7 +130,7 @@ class ForecastTest(unittest.TestCase):
         shown = b""
         while not shown.endswith(b"end"):
             shown += os.read(reader, 4096)
-        self.assertIn(b"[1/1] linear", shown)
+        self.assertIn(b"#] 100%  1 of 1: linear", shown)
 
     def test_bad_requests(self):
         self.assertIn("Usage", run("--help").stdout)

@@ -48,6 +48,10 @@ class RunTest(ScratchTest):
         self.assertEqual(self.example("vehicle", "--help").stdout, "[--help]")
         self.assertFalse((self.folder / "apt.log").exists())
 
+    def test_with_no_arguments_it_asks_for_a_report_in_the_build_folder(self) -> None:
+        page = self.checkout.resolve() / ".build/examples/vehicle.html"
+        self.assertEqual(self.example().stdout, f"[--report][{page}]")
+
     def test_help_and_an_unknown_name_list_the_names(self) -> None:
         self.assertIn("broken vehicle", self.example("--help").stdout)
         self.assertIn("broken vehicle", self.example("lorry", status=1).stderr)
