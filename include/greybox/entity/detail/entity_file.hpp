@@ -1,6 +1,6 @@
 #pragma once
 
-// The body of an entity's file. docs/smart-entity.md gives the format.
+// The body of an entity's file. docs/formats.md gives the format.
 
 #include <cstddef>
 #include <cstdint>
