@@ -77,13 +77,39 @@ function(greybox_infer_adapters target)
     endforeach()
 endfunction()
 
-# Gives a target the libraries and options that its files declare.
+# Builds NAME.fmu from the folder NAME, which holds NAME.c and the modelDescription.xml of FMI 2.0,
+# and gives the target its path as the macro NAME_FMU. The C++ compiler's driver compiles the C, so
+# that no other program needs a C compiler to be found.
+function(greybox_add_fmu target folder)
+    cmake_path(GET folder FILENAME name)
+    set(fmu "${CMAKE_CURRENT_BINARY_DIR}/${name}.fmu")
+    set(unpacked "${CMAKE_CURRENT_BINARY_DIR}/${name}.unpacked")
+    add_custom_command(OUTPUT "${fmu}"
+        COMMAND "${CMAKE_COMMAND}" -E make_directory "${unpacked}/binaries/linux64"
+        COMMAND "${CMAKE_CXX_COMPILER}" -x c -O2 -ffp-contract=off -shared -fPIC -Wl,--as-needed
+                -Wall -Wpedantic -Wconversion -Wshadow "${folder}/${name}.c"
+                -o "${unpacked}/binaries/linux64/${name}.so"
+        COMMAND "${CMAKE_COMMAND}" -E copy "${folder}/modelDescription.xml" "${unpacked}"
+        COMMAND "${CMAKE_COMMAND}" -E chdir "${unpacked}" "${CMAKE_COMMAND}" -E tar cf "${fmu}"
+                --format=zip modelDescription.xml binaries/linux64/${name}.so
+        DEPENDS "${folder}/${name}.c" "${folder}/modelDescription.xml"
+        VERBATIM)
+    target_sources(${target} PRIVATE "${fmu}")
+    string(TOUPPER "${name}_FMU" macro)
+    target_compile_definitions(${target} PRIVATE "${macro}=\"${fmu}\"")
+endfunction()
+
+# Gives a target the libraries, FMUs and options that its files declare.
 function(greybox_apply_declared target)
     set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${ARGN})
     greybox_infer_adapters(${target} ${ARGN})
     foreach(source IN LISTS ARGN)
         greybox_declared(libraries "${source}" libraries)
         target_link_libraries(${target} PRIVATE ${libraries})
+        greybox_declared(fmus "${source}" fmu)
+        foreach(fmu IN LISTS fmus)
+            greybox_add_fmu(${target} "${PROJECT_SOURCE_DIR}/${fmu}")
+        endforeach()
         greybox_declared(options "${source}" options)
         if(options)
             set_source_files_properties("${source}" PROPERTIES COMPILE_OPTIONS "${options}")
