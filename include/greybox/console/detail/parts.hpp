@@ -7,10 +7,12 @@
 #include <iterator>
 #include <memory>
 #include <type_traits>
+#include <utility>
 
 #include <greybox/console/connect.hpp>
 #include <greybox/console/detail/run.hpp>
 #include <greybox/proxy/proxy.hpp>
+#include <greybox/schedule/detail/dispatcher.hpp>
 #include <greybox/schedule/options.hpp>
 
 namespace greybox::detail {
@@ -114,11 +116,15 @@ std::unique_ptr<Run> compose(const Parts&... parts) {
                   "greybox: a console takes one Options");
     using List = TypesIn<Parts...>;
     Options options;
+    std::unique_ptr<Escort> escort;  // A console without options compiles no code for threads.
     [[maybe_unused]] const auto take_options = [&]<class T>(const T& part) {
-        if constexpr (std::same_as<T, Options>) options = part;
+        if constexpr (std::same_as<T, Options>) {
+            options = part;
+            if (part.threads > 1) escort = std::make_unique<Dispatcher>(part);
+        }
     };
     (take_options(parts), ...);
-    auto run = std::make_unique<Run>(options, List::drain);
+    auto run = std::make_unique<Run>(options, List::drain, std::move(escort));
     [[maybe_unused]] const auto add = [&]<class T>(const T& part) {
         if constexpr (Part<T>) PartTraits<T>::template add<List>(*run, part);
     };

@@ -25,7 +25,8 @@ class Run final : public Driver {
 public:
     using OnProgress = std::function<void(const Progress&)>;
 
-    Run(Options options, Drain drain_known) : scheduler_(std::move(options), drain_known) {}
+    Run(Options options, Drain drain_known, std::unique_ptr<Escort> escort = nullptr)
+        : scheduler_(std::move(options), drain_known, std::move(escort)) {}
     Run(const Run&) = delete;
     Run& operator=(const Run&) = delete;
 

@@ -7,7 +7,6 @@
 
 #include <algorithm>
 #include <chrono>
-#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <deque>
@@ -31,8 +30,7 @@ public:
           threshold_(options.parallel_threshold),
           parallel_(options.threads > 1) {}
 
-    /// After the calendar was reset.
-    void adopt(Nodes nodes) {
+    Node& adopt(Nodes nodes) override {
         nodes_ = nodes;
         place = static_cast<std::uint32_t>(nodes.size());
         flights_.resize(nodes.size());
@@ -41,11 +39,10 @@ public:
             set_apart(*node, node->info->thread.has_value());
         }
         next_trial_ = parallel_ ? Time{} : never;
+        return *this;
     }
 
-    /// Runs the scheduler's loop, and leaves no step in the air.
-    template <std::invocable Work>
-    void drive(Timeline& timeline, Work&& work) {
+    void drive(Timeline& timeline, const std::function<void()>& work) override {
         if (next_trial_ <= timeline.limit) enter(timeline, time_of(timeline.calendar.top()));
         try {
             do {

@@ -18,8 +18,6 @@ namespace greybox::detail {
 
 class FeedthroughPlan {
 public:
-    FeedthroughPlan() = default;
-
     /// Throws for a loop that cannot be iterated. It changes no node.
     FeedthroughPlan(Nodes nodes, const Options& options) {
         for (const auto& node : nodes) {
@@ -148,5 +146,10 @@ private:
     std::vector<Placed> order_;
     std::uint32_t ranks_ = 0;
 };
+
+inline std::shared_ptr<const FeedthroughPlan> plan_feedthrough(Nodes nodes,
+                                                               const Options& options) {
+    return std::make_shared<const FeedthroughPlan>(nodes, options);
+}
 
 }  // namespace greybox::detail

@@ -11,7 +11,6 @@
 #include <vector>
 
 #include <greybox/schedule/detail/diagnosis.hpp>
-#include <greybox/schedule/detail/dispatcher.hpp>
 #include <greybox/schedule/detail/feedthrough_plan.hpp>
 #include <greybox/schedule/detail/history.hpp>
 #include <greybox/schedule/detail/runner.hpp>
@@ -42,13 +41,13 @@ using Drain = void (*)(Timeline&, Node* const*, Key);
 /// at an instant whose steps have ended and whose events are received, and there the host may act.
 class Scheduler {
 public:
-    Scheduler(Options options, Drain drain_known)
-        : options_(std::move(options)), drain_(drain_known) {
+    /// More than one thread needs an escort.
+    Scheduler(Options options, Drain drain_known, std::unique_ptr<Escort> escort)
+        : options_(std::move(options)), drain_(drain_known), escort_(std::move(escort)) {
         check_options(options_);
         timeline_.stop = options_.stop_time;
         timeline_.max_rounds = options_.max_rounds;
-        if (options_.threads > 1) dispatcher_ = std::make_unique<Dispatcher>(options_);
-        timeline_.escort = dispatcher_.get();
+        timeline_.escort = escort_.get();
     }
 
     [[nodiscard]] const Options& options() const { return options_; }
@@ -68,6 +67,7 @@ public:
             fail("a console holds {} models at most", nodes_.size());
         check_pin(options_, *box);
         rewind_all();
+        if constexpr (FeedsThrough<typename Box::ModelType>) plan_ = &plan_feedthrough;
         auto node = std::make_unique<Runner<Box>>(std::move(box), needs_history(options_));
         node->place = static_cast<std::uint32_t>(nodes_.size());
         node->type = type;
@@ -132,20 +132,17 @@ public:
                                    "it, or give it a default");
             }
         }
-        feedthrough_ = FeedthroughPlan(nodes_, options_);
+        if (plan_ != nullptr) feedthrough_ = plan_(nodes_, options_);
     }
 
     /// Starts the models that are new, and takes note of new connections.
     void prepare() {
         if (configured_) return;
-        feedthrough_.apply();
+        if (feedthrough_) feedthrough_->apply();
         apply_strategy(options_, nodes_, timeline_);
         actors_.clear();
         for (const auto& node : nodes_) actors_.push_back(node.get());
-        if (dispatcher_) {
-            dispatcher_->adopt(nodes_);
-            actors_.push_back(dispatcher_.get());
-        }
+        if (escort_) actors_.push_back(&escort_->adopt(nodes_));
         configured_ = true;
         const Stamp stamp = started_ == 0 ? Stamp{} : host_stamp();
         if (started_ != 0) evaluate_again();
@@ -316,8 +313,8 @@ private:
 
     /// What the host has done may change what the models that stand here feed through.
     void evaluate_again() {
-        if (!configured_) return;
-        for (Node* node : feedthrough_.nodes()) {
+        if (!configured_ || !feedthrough_) return;
+        for (Node* node : feedthrough_->nodes()) {
             if (node->at.stage != Stage::idle || node->at.time != now_) continue;
             node->at.due = feedthrough_stamp(timeline_, *node, host_stamp());
             node->reschedule(timeline_);
@@ -351,8 +348,8 @@ private:
         timeline_.limit = time_of(limit);
         fresh_turn_ = false;
         try {
-            if (dispatcher_) {
-                dispatcher_->drive(timeline_, [&] { drain_(timeline_, actors_.data(), limit); });
+            if (escort_) {
+                escort_->drive(timeline_, [&] { drain_(timeline_, actors_.data(), limit); });
             } else {
                 drain_(timeline_, actors_.data(), limit);
             }
@@ -379,9 +376,10 @@ private:
     Drain drain_;
     Timeline timeline_;
     std::vector<std::unique_ptr<Node>> nodes_;
-    std::unique_ptr<Dispatcher> dispatcher_;
+    std::unique_ptr<Escort> escort_;
     std::vector<Node*> actors_;  // by place in the calendar
-    FeedthroughPlan feedthrough_;
+    std::shared_ptr<const FeedthroughPlan> feedthrough_;
+    decltype(&plan_feedthrough) plan_ = nullptr;  // so that it is compiled only where it is needed
     std::size_t started_ = 0;
     Time now_;
     bool fresh_turn_ = false;

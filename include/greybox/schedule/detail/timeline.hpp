@@ -6,6 +6,8 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <memory>
+#include <span>
 #include <vector>
 
 #include <greybox/core/time.hpp>
@@ -40,6 +42,12 @@ public:
     Escort(const Escort&) = delete;
     Escort& operator=(const Escort&) = delete;
     virtual ~Escort() = default;
+
+    /// After the calendar was reset. It gives the node that takes the last place there.
+    virtual Node& adopt(std::span<const std::unique_ptr<Node>> nodes) = 0;
+
+    /// Runs the scheduler's loop, and leaves no step in the air.
+    virtual void drive(Timeline& timeline, const std::function<void()>& work) = 0;
 
     /// True if it has done the node's next action, or something that must come first.
     virtual bool takes_over(Timeline& timeline, Node& node) = 0;
