@@ -79,6 +79,7 @@ TEST_CASE("quotes hold delimiters, quotes and line ends, and lines are still cou
 TEST_CASE("other delimiters inside text do not mislead") {
     CHECK(parse("id,text\n1,a 2 3 4\n2,b 5 6 7\n3,c 8 9 1\n").names() == Texts{"id", "text"});
     CHECK(parse("id,list\nx,1;2;3\ny,4;5;6\n").text(1, 1) == "4;5;6");
+    CHECK(parse("id,\"a;b\nc;d\ne;f\ng;h\"\n").names() == Texts{"id", "a;b\nc;d\ne;f\ng;h"});
     CHECK(parse("0,5;1,5\n1,5;2,5\n").numbers(1) == Numbers{1.5, 2.5});
     CHECK(parse("wind speed\n1\n2\n").numbers("wind speed") == Numbers{1, 2});
     CHECK(parse("name\nAda Lovelace\nAlan Turing\n").text(0, 0) == "Ada Lovelace");

@@ -45,6 +45,7 @@ inline double plausibility(const Sample& sample) {
     double clean = 0;
     bool headed = false;
     bool under_labels = false;
+    bool spans_lines = false;
     for (const Record& record : sample.records) {
         const bool fits = record.cells.size() > 1 && sample.fits(record);
         if (fits) {
@@ -52,11 +53,14 @@ inline double plausibility(const Sample& sample) {
             ++fitting;
             clean += clean_share(record);
         }
+        spans_lines = spans_lines || record.text.find_first_of("\r\n") != std::string_view::npos;
         if (fitting > 0) ++from_first_fit;
         under_labels = fits && !has_value(record) && clean_share(record) == 1;
     }
     const auto all = static_cast<double>(sample.records.size());
     if (2 * fitting < (fitting > 1 ? from_first_fit : all)) return 0;
+    // Another delimiter would miss the quotes, and take the lines between them for its rows.
+    if (spans_lines && clean == all) return 3;
     return fitting / all + clean / fitting + (headed ? 0.5 : 0.0);
 }
 
