@@ -200,32 +200,6 @@ TEST_CASE("a saved entity predicts the same bits, without training") {
     CHECK_THROWS_WITH(SmartEntity::load(file, linear), contains("an entity.gbe"));
 }
 
-TEST_CASE("damage that passes the checksum is an error or harmless") {
-    const Scratch scratch;
-    const fs::path file = scratch.folder / "entity";
-    learn::Records records = made_up();
-    records.values.conservativeResize(30, Eigen::NoChange);
-    records.follows.resize(30);
-    SmartEntity trained{schema, records, linear};
-    REQUIRE(trained.learn());
-    trained.save(file);
-    const std::string whole = learn::detail::read_stored(file, "entity", 1).bytes;
-    int refused = 0;
-    for (std::size_t i = 0; i < whole.size(); ++i) {
-        std::string bytes = whole;
-        bytes[i] = static_cast<char>(bytes[i] ^ (1 << (i % 7)));
-        try {
-            auto [damaged, data, predictors] = greybox::entity::detail::decode(bytes, linear);
-            const SmartEntity entity(damaged, data, linear);
-            const std::vector<double> sample(damaged.window * 3, 0.5);
-            for (const auto& predictor : predictors) static_cast<void>(predictor.predict(sample));
-        } catch (const gb::Error&) {
-            ++refused;
-        }
-    }
-    CHECK(refused > 100);
-}
-
 namespace {
 
 struct Lag {

@@ -9,7 +9,10 @@
 #include <greybox/fmi/detail/units.hpp>
 #include <greybox/fmi/read_description.hpp>
 
+#include "fuzz/description.hpp"
+#include "fuzz/mutations.hpp"
 #include "support/catch.hpp"
+#include "support/sanitizer.hpp"
 #include "support/shared_data.hpp"
 
 namespace {
@@ -247,4 +250,8 @@ TEST_CASE("units convert by their definitions, or else by their names") {
     CHECK(convert(212, detail::find_unit(d, "F"), {"K"}) == Approx(373.15));
     CHECK(convert(2, detail::find_unit(d, "h"), {"m"}) == 200);
     CHECK(!detail::find_unit(d, "i").base);
+}
+
+TEST_CASE("a mutated description or system is refused, or its references lead somewhere") {
+    fuzz::check_mutations(fuzz::description::target(), support::cases(5000));
 }

@@ -2,13 +2,15 @@
 #include <cstddef>
 #include <fstream>
 #include <optional>
-#include <random>
 #include <string>
 #include <string_view>
 #include <utility>
 
+#include <fuzz/mutations.hpp>
+#include <fuzz/table.hpp>
 #include <greybox/io/table.hpp>
 #include <support/catch.hpp>
+#include <support/sanitizer.hpp>
 #include <support/shared_data.hpp>
 
 #include "helpers.hpp"
@@ -156,28 +158,8 @@ TEST_CASE("paths, sizes and options are checked") {
     CHECK_THROWS_WITH(parse("a", {.delimiter = '"'}), contains("delimiter"));
 }
 
-TEST_CASE("jumbled text gives a table whose cells can all be read, or an Error") {
-    const Texts pieces{",", ",",  ";",  "\t", " ", "\n", "\n",   "\n",   "\r",     "\"", "1",
-                       "2", ".5", "ab", "m",  "-", "# ", "\xC2", "sep=", "1/2/03", "(",  ")"};
-    std::mt19937 random{1};
-    int tables = 0;
-    for (int run = 0; run < 3000; ++run) {
-        std::string bytes;
-        for (auto n = random() % 20; n > 0; --n) bytes += pieces[random() % pieces.size()];
-        CAPTURE(bytes);
-        std::optional<greybox::Table> table;
-        try {
-            table = parse(bytes);
-        } catch (const greybox::Error& error) {
-            REQUIRE_THAT(error.what(), support::starts_with("in.csv") && !contains("\n"));
-            continue;
-        }
-        ++tables;
-        for (std::size_t i = 0; i < table->rows() * table->columns(); ++i) {
-            REQUIRE_NOTHROW(table->text(i / table->columns(), i % table->columns()));
-        }
-    }
-    CHECK(tables > 500);
+TEST_CASE("a mutated table is refused in one line, or can be read and written again") {
+    fuzz::check_mutations(fuzz::table::target(), support::cases(5000));
 }
 
 TEST_CASE("the UDDS cycle has its published length") {

@@ -6,6 +6,8 @@
 #include <string_view>
 #include <vector>
 
+#include <fuzz/layer.hpp>
+#include <fuzz/mutations.hpp>
 #include <greybox/core/random.hpp>
 #include <greybox/json/layer.hpp>
 #include <greybox/json/schema.hpp>
@@ -50,27 +52,6 @@ public:
         Definition d{name(), name(), static_cast<double>(below(4000)) / 20 - 3, compound(2)};
         fill(d, 2);
         return d;
-    }
-
-    std::string damaged(std::string document) {
-        const std::string_view pieces[] = {"\"",    "{",     "}",    "[",       "]",
-                                           ",",     ":",     "\\",   "0",       "\n",
-                                           "1e999", "list_", "\xFF", "\\ud800", {"\0", 1}};
-        const std::size_t at = below(document.size());
-        const std::size_t start = document.rfind('\n', at) + 1;
-        const std::string line = document.substr(start, document.find('\n', at) + 1 - start);
-        switch (below(5)) {
-            case 0:
-                return document.substr(0, at);
-            case 1:
-                return document.erase(at, 1 + below(4));
-            case 2:
-                return document.erase(start, line.size());
-            case 3:
-                return document.insert(start, line);
-            default:
-                return document.insert(at, pieces[below(std::size(pieces))]);
-        }
     }
 
 private:
@@ -195,33 +176,14 @@ TEST_CASE("a definition that cannot be saved leaves the old file") {
     CHECK(scratch.bytes() == before);
 }
 
-TEST_CASE("a random definition survives, and a damaged one is read or refused in one line") {
-    unsigned read = 0;
-    unsigned refused = 0;
+TEST_CASE("a random definition survives, and a mutated one is read or refused in one line") {
+    fuzz::Target target = fuzz::layer::target();
     for (unsigned seed = 0; seed < support::cases(200); ++seed) {
         CAPTURE(seed);
-        Maker maker{seed};
-        const Definition definition = maker.definition();
+        const Definition definition = Maker{seed}.definition();
         const std::string text = json::format_layer(definition);
         REQUIRE(json::parse_layer(text) == definition);
-        for (int i = 0; i < 10; ++i) {
-            Definition other;
-            try {
-                other = json::parse_layer(maker.damaged(text), "a.json");
-            } catch (const greybox::Error& error) {
-                REQUIRE_THAT(error.what(), starts_with("a.json") && !contains("\n"));
-                ++refused;
-                continue;
-            }
-            ++read;
-            REQUIRE(json::parse_layer(json::format_layer(other)) == other);
-            const auto schema = nlohmann::json::parse(json::message_schema(other));
-            const auto& defined = schema.at("definitions");
-            for (const std::string& topic : layer::topics(other)) {
-                REQUIRE(defined.contains(topic) != defined.contains(topic + ":input"));
-            }
-        }
+        if (seed % 10 == 0) target.samples.push_back(text);
     }
-    CHECK(read > 0);
-    CHECK(refused > read);
+    fuzz::check_mutations(target, support::cases(2000));
 }

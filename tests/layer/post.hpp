@@ -89,14 +89,14 @@ struct Depots {
     }
 
     void step(greybox::Step /*step*/, layer::Outbox<Single>& outbox) {
-        ++steps;
+        if (steps < INT64_MAX) ++steps;  // The fuzzer sets any number.
         load = *extra;
         for (Parcel& parcel : parcels) {
             load += parcel.weight;
             auto at = std::find(round.begin(), round.end(), parcel.depot);
             if (at == round.end()) continue;
             parcel.depot = ++at == round.end() ? round.front() : *at;
-            ++parcel.hops;
+            if (parcel.hops < INT32_MAX) ++parcel.hops;
         }
         send_strays(outbox);
     }

@@ -9,9 +9,12 @@
 #include <greybox/layer/bus.hpp>
 #include <greybox/layer/remote.hpp>
 
+#include "fuzz/mutations.hpp"
+#include "fuzz/wire_layer.hpp"
 #include "post.hpp"
 #include "remote/parties.hpp"
 #include "support/catch.hpp"
+#include "support/sanitizer.hpp"
 
 namespace gb = greybox;
 namespace layer = greybox::layer;
@@ -172,4 +175,8 @@ TEST_CASE("a served simulator cannot have an input without a default") {
     Depots needy = depots();
     needy.extra = {};
     CHECK_THAT(served(Broker(), "needy", needy).get(), contains("each input needs a default"));
+}
+
+TEST_CASE("mutated packets behind a sound checksum end in a result or an Error") {
+    fuzz::check_mutations(fuzz::wire::layer_target(), support::cases(2000));
 }

@@ -5,12 +5,14 @@
 #include <chrono>
 #include <cmath>
 #include <cstdint>
+#include <stdexcept>
 #include <string>
 #include <vector>
 
 #include <greybox/console/console.hpp>
 #include <greybox/proxy/black_box.hpp>
 #include <greybox/proxy/white_box.hpp>
+#include <greybox/stepping/predictive.hpp>
 
 namespace remote_models {
 
@@ -53,6 +55,65 @@ struct Wobble {
         return alarm_reads_input && u > 0 ? alarm + 11ms : alarm;
     }
 };
+
+/// It locates events, rejects long steps, and finishes or fails on request.
+struct Ramp {
+    gb::Input<double> u{0.0};
+    gb::Output<double> y;
+    gb::EventInput<double> kick;
+    gb::EventOutput<double> said;
+    gb::Time now{};
+    gb::Time last = gb::never;
+    gb::Time fatal = gb::never;
+
+    gb::StepResult step(gb::Step step) {
+        if (step.seconds() > 0.12) return gb::StepResult::reject();
+        if (step.end >= fatal) throw std::runtime_error("it broke");
+        if (u > 0.8 && step.seconds() > 0.05) {
+            step.end = step.start + 50ms;
+            said.send(u);
+        }
+        y += (5 + u) * step.seconds();
+        return now = step.end;
+    }
+    void on_event(gb::Time /*now*/) { y += *kick; }
+    void wrap() { y -= 2.0; }
+    [[nodiscard]] bool finished() const { return now >= last; }
+};
+
+/// It has direct feedthrough, or else counts down in rounds of one instant, as DEVS models do.
+template <bool Direct>
+struct Instant {
+    gb::Input<double> u{0.0};
+    gb::Output<double> y;
+    gb::EventInput<double> kick;
+    gb::EventOutput<double> said;
+    double sum = 0;
+    int rounds = 0;
+
+    void on_event(gb::Time /*now*/) { sum += *kick, rounds = 3; }
+    void feedthrough(gb::Time /*now*/)
+        requires Direct
+    {
+        y = sum + 2 * u;
+    }
+    [[nodiscard]] bool wants_round() const
+        requires(!Direct)
+    {
+        return rounds > 0;
+    }
+    void end_round(gb::Time /*now*/)
+        requires(!Direct)
+    {
+        y = sum;
+        said.send(sum + rounds--);
+    }
+};
+
+inline auto watched(const Ramp& model) {
+    return gb::white_box("model", model, 200ms,
+                         gb::watch("top", &Ramp::y, {.level = 2}).then(&Ramp::wrap));
+}
 
 /// A black box that kicks the model at odd times, by what it sees and hears of it.
 struct Kicker {

@@ -4,7 +4,6 @@
 #include <future>
 #include <limits>
 #include <memory>
-#include <random>
 #include <stdexcept>
 #include <string>
 #include <vector>
@@ -13,7 +12,8 @@
 #include <greybox/remote/proxy.hpp>
 #include <greybox/stepping/predictive.hpp>
 
-#include "bytes.hpp"
+#include "fuzz/mutations.hpp"
+#include "fuzz/wire_model.hpp"
 #include "models.hpp"
 #include "parties.hpp"
 #include "support/catch.hpp"
@@ -25,60 +25,6 @@ using namespace parties;
 using namespace remote_models;
 using support::contains;
 using Packets = Tampered::Packets;
-
-/// It locates events, rejects long steps, and finishes or fails on request.
-struct Ramp {
-    gb::Input<double> u{0.0};
-    gb::Output<double> y;
-    gb::EventInput<double> kick;
-    gb::EventOutput<double> said;
-    gb::Time now{};
-    gb::Time last = gb::never;
-    gb::Time fatal = gb::never;
-
-    gb::StepResult step(gb::Step step) {
-        if (step.seconds() > 0.12) return gb::StepResult::reject();
-        if (step.end >= fatal) throw std::runtime_error("it broke");
-        if (u > 0.8 && step.seconds() > 0.05) {
-            step.end = step.start + 50ms;
-            said.send(u);
-        }
-        y += (5 + u) * step.seconds();
-        return now = step.end;
-    }
-    void on_event(gb::Time /*now*/) { y += *kick; }
-    void wrap() { y -= 2.0; }
-    [[nodiscard]] bool finished() const { return now >= last; }
-};
-
-/// It has direct feedthrough, or else counts down in rounds of one instant, as DEVS models do.
-template <bool Direct>
-struct Instant {
-    gb::Input<double> u{0.0};
-    gb::Output<double> y;
-    gb::EventInput<double> kick;
-    gb::EventOutput<double> said;
-    double sum = 0;
-    int rounds = 0;
-
-    void on_event(gb::Time /*now*/) { sum += *kick, rounds = 3; }
-    void feedthrough(gb::Time /*now*/)
-        requires Direct
-    {
-        y = sum + 2 * u;
-    }
-    [[nodiscard]] bool wants_round() const
-        requires(!Direct)
-    {
-        return rounds > 0;
-    }
-    void end_round(gb::Time /*now*/)
-        requires(!Direct)
-    {
-        y = sum;
-        said.send(sum + rounds--);
-    }
-};
 
 template <class Proxy>
 std::future<std::string> served(const remote::Broker& broker, Proxy proxy) {
@@ -117,11 +63,6 @@ TEST_CASE("white, black and fixed-step boxes give the same bits elsewhere") {
     CHECK(expect_same([&] { return gb::black_box("model", model, 100ms); }) == 0);
     CHECK(expect_same([&] { return gb::black_box("model", model, gb::FixedStep{100ms}); }) == 0);
     expect_same([&] { return gb::white_box("model", model, gb::never); });
-}
-
-auto watched(const Ramp& model) {
-    return gb::white_box("model", model, 200ms,
-                         gb::watch("top", &Ramp::y, {.level = 2}).then(&Ramp::wrap));
 }
 
 TEST_CASE("located events, rejected steps, an end and a failure are the same elsewhere") {
@@ -238,38 +179,6 @@ TEST_CASE("ports are checked at the join, on both sides") {
     CHECK_THAT(served(remote::Broker(), used).get(), contains("only a proxy that has not run"));
 }
 
-TEST_CASE("damaged messages behind a sound checksum end in a result or an Error") {
-    remote::Options options = patient();
-    options.reply_timeout = options.join_timeout = 5s;
-    unsigned errors = 0;
-    const unsigned cases = support::cases(300);
-    for (unsigned i = 0; i < cases; ++i) {
-        const remote::Broker broker;
-        const auto damaging = [&](bool active) {
-            return Tampered{
-                broker.connect(), [=, random = std::mt19937(i)](auto&, std::string bytes) mutable {
-                    wire::Frame frame = wire::decode_frame(bytes);
-                    if (!active || frame.signal != wire::Signal::last ||
-                        frame.sequence != i / 2 % 12) {
-                        return Packets{bytes};
-                    }
-                    const auto payload = bytes::damaged(std::string(frame.payload), random);
-                    frame.payload = payload;
-                    wire::encode_frame(bytes, frame);
-                    return Packets{bytes};
-                }};
-        };
-        auto other = party([&] {
-            remote::serve(gb::white_box("model", Wobble{}, 100ms), damaging(i % 2 == 0), options);
-        });
-        try {
-            const auto model = remote::join("model", Ports{}, damaging(i % 2 == 1), options);
-            gb::Console console{model};
-            model.port(&Ports::kick).send(0.75);
-            for (int steps = 0; steps < 12; ++steps) console.step();
-        } catch (const gb::Error&) {
-            ++errors;
-        }
-    }
-    CHECK(errors > cases / 4);
+TEST_CASE("mutated packets behind a sound checksum end in a result or an Error") {
+    fuzz::check_mutations(fuzz::wire::model_target(), support::cases(3000));
 }
