@@ -42,6 +42,7 @@ public:
             black_box(name, detail::InstanceModel<S>(seat, box(), exchange()), FixedStep{step});
         const auto& own = greybox::detail::HandleAccess::box(proxy);
         own->waits = true;
+        own->bus = box().get();
         seat->name = std::move(name);
         seat->region = std::move(region);
         seat->box = own;

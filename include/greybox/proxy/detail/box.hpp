@@ -76,6 +76,7 @@ struct BoxBase {
     std::vector<Outlet*> outlets;           // by port, while it is in a console
     std::vector<Message*>* sent = nullptr;  // by the present action
     Driver* driver = nullptr;
+    const BoxBase* bus = nullptr;  // of a layer's instance; only compared, for a report
     std::uint32_t place = 0;
     std::optional<std::uint32_t> thread;  // that it is pinned to
     bool fixed_step = false;

@@ -222,18 +222,26 @@ private:
             page_->models.push_back(tracer_.summary(*node));
             for (std::uint32_t i = 0; i < node->links.size(); ++i) {
                 const Link& link = node->links[i];
-                if (link.driver.node != nullptr) add_wire(link.driver, {node.get(), i}, false);
+                if (link.driver.node != nullptr) add_wire(link.driver, {node.get(), i}, "sampled");
                 for (const Target& target : link.targets) {
-                    if (!target.node->listener) add_wire({node.get(), i}, target, true);
+                    if (!target.node->listener) add_wire({node.get(), i}, target, "event");
                 }
             }
+            if (node->info->bus != nullptr && node->place < page::most_lanes) add_to_bus(*node);
         }
     }
 
-    void add_wire(Target from, Target to, bool event) {
+    void add_to_bus(const Node& instance) {
+        for (const auto& node : run_->nodes()) {
+            if (node->info != instance.info->bus) continue;
+            page_->wires.push_back({node->place, "instances", instance.place, "layer", "bus"});
+        }
+    }
+
+    void add_wire(Target from, Target to, const char* kind) {
         if (std::max(from.node->place, to.node->place) >= page::most_lanes) return;
         page_->wires.push_back(
-            {from.node->place, name_of(from), to.node->place, name_of(to), event});
+            {from.node->place, name_of(from), to.node->place, name_of(to), kind});
     }
 
     Run* run_;

@@ -43,7 +43,7 @@ struct Wire {
     std::string output;
     std::uint32_t to;
     std::string input;
-    bool event;
+    std::string kind;  // "sampled", "event" or "bus"
 };
 
 struct Signal {

@@ -43,7 +43,7 @@ inline void write_console(Json& json, const Contents& page) {
     });
     json.key("wires").objects(page.wires, [&](const Wire& wire) {
         json.fields("from", wire.from, "output", wire.output, "to", wire.to, "input", wire.input,
-                    "event", wire.event);
+                    "kind", wire.kind);
     });
     json.key("lanes").objects(page.lanes, [&](const Lane& lane) {
         write_spans(json, "steps", lane.steps.all());

@@ -24,7 +24,8 @@ function integers(text, divisor = 1) {
     const first = bytes[i];
     if (first !== 0) {
       difference = (first & 127) >> 2;
-      for (let weight = 32; bytes[i] & 128; weight *= 128) difference += (bytes[++i] & 127) * weight;
+      for (let weight = 32; bytes[i] & 128; weight *= 128)
+        difference += (bytes[++i] & 127) * weight;
       if (first & 2) difference = -difference;
     }
     value += difference;
@@ -97,9 +98,11 @@ function number(x, digits = 6) {
   return grouped(String(Number(x.toPrecision(digits))));
 }
 
+const unitFor = span => span >= 4 * 86400 ? ['d', 86400] : span >= 7200 ? ['h', 3600] : ['s', 1];
+
 function duration(span, digits = 3) {
-  const [unit, size] = [['s', 1], ['ms', 1e-3], ['µs', 1e-6], ['ns', 1e-9]]
-    .find(([, least]) => span >= 0.9995 * least) ?? ['s', 1];
+  const [unit, size] = span >= 0.9995 || span === 0 ? unitFor(span) :
+    span >= 0.9995e-3 ? ['ms', 1e-3] : span >= 0.9995e-6 ? ['µs', 1e-6] : ['ns', 1e-9];
   return `${number(span / size, digits)} ${unit}`;
 }
 
@@ -132,7 +135,8 @@ function ticksOf(low, high, count) {
   const rough = high / count - low / count, power = 10 ** Math.floor(Math.log10(rough));
   const step = power * ([1, 2, 5].find(factor => factor * power >= rough) ?? 10);
   const first = Math.ceil(low / step), values = [];
-  for (let i = 0; i <= count && (first + i) * step <= high; ++i) values.push((first + i) * step + 0);
+  for (let i = 0; i <= count && (first + i) * step <= high; ++i)
+    values.push((first + i) * step + 0);
   return {step, values};
 }
 

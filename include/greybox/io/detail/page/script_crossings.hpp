@@ -29,7 +29,8 @@ function drawCrossings(pen, watch, x, right, y) {
 function watchRow(watch) {
   const name = qualified(watch), count = crossingsOf(watch), missed = sum(watch.missed.count);
   const summary = count === 0 ? 'no crossing' :
-    `${whole(count)} at level ${number(watch.level)}` + (missed ? ` · ${whole(missed)} missed` : '');
+    `${whole(count)} at level ${number(watch.level)}` +
+    (missed ? ` · ${whole(missed)} missed` : '');
   return timeRow([clipped('div', 'name', name), clipped('div', 'soft counts', summary)], 42,
                  `The crossings of ${name}`,
                  (pen, x, right) => drawCrossings(pen, watch, x, right, 21));
@@ -66,6 +67,7 @@ function crossingsCard() {
   const width = Math.max(...watches.flatMap(({rising, falling}) => [rising.width, falling.width]));
   return card('crossings', 'Crossings', [
     key('up', 'cross', 'rising'), key('down', 'cross', 'falling'),
+    watches.some(watch => watch.missed.count.length > 0) && key('ring', 'bad', 'missed'),
     total > 0 && el('span', {class: 'key'},
       `largest error ${number(Math.max(...watches.map(watch => watch.worst)), 2)}`)],
     charts('Crossings', () => watchPages.pageOf(rows)), watchPages,

@@ -23,11 +23,11 @@ function leaderboard({scores, selected, persistence}) {
       el('td', {class: 'why bad', colspan: heads.length - 1}, score.failure)))));
 }
 
-function scatter(observed, predicted, [low, high]) {
+function scatter(observed, predicted, [low, high], height) {
   const canvas = el('canvas', {class: 'scatter', role: 'img',
                                'aria-label': 'Predicted against observed'});
-  return plotted(canvas, 280, (pen, width) => {
-    const [bottom, right] = [244, width - margin];
+  return plotted(canvas, height, (pen, width) => {
+    const [bottom, right] = [height - 36, width - margin];
     const x = scale(low, high, gutter + 8, right - 8), y = scale(low, high, bottom - 8, 26);
     valueAxis(pen, y, 6, gutter, right);
     const {step, values} = ticksOf(x.low, x.high, width / 90);
@@ -61,9 +61,9 @@ function sequence(time, observed, predicted, [low, high]) {
     valueAxis(pen, y, 4, gutter, width - margin);
     pen.textAlign = 'center';
     pen.fillText('test samples, in order', (gutter + width) / 2, 132);
-    pen.lineWidth = 1.25;
-    for (const [value, tint] of [[observed, 'soft'], [predicted, 'accent']]) {
-      pen.strokeStyle = colour(tint);
+    for (const [value, tint, lineWidth, globalAlpha] of
+         [[observed, 'soft', 3.5, 0.4], [predicted, 'accent', 1.25, 1]]) {
+      Object.assign(pen, {strokeStyle: colour(tint), lineWidth, globalAlpha});
       trace(pen, {time, value}, 0, time.length, x, y, 122);
     }
   });
@@ -85,18 +85,18 @@ function learnedCard(learned, index) {
   const range = extremes([...extremes(observed), ...extremes(predicted)]);
   const any = observed.length > 0;
   return card(`learned-${index}`, `${learned.entity}: ${learned.output}`,
-    any && [key('wire', 'soft', 'observed'), key('wire', 'accent', 'predicted')],
+    any && [key('wire bus', 'soft', 'observed'), key('wire', 'accent', 'predicted')],
     el('div', {class: 'learned'},
       el('div', {}, el('div', {class: 'scroll'}, leaderboard(learned)),
         note(`${learned.selected} is selected, by its validation error. It was fitted on ` +
              `${counted(learned.training_samples, 'sample')} and tested on ` +
              `${counted(learned.test_samples, 'other')}.`),
         learned.notes.map(note)),
-      any && el('div', {}, scatter(observed, predicted, range),
-        sequence(integers(learned.sample), observed, predicted, range),
-        observed.length < learned.test_samples &&
-          note(`Reduced: ${whole(observed.length)} of the test samples are drawn, with the ` +
-               'extremes and the largest errors among them.'))));
+      any && scatter(observed, predicted, range, clamp(25 * learned.scores.length + 60, 240, 520))),
+    any && sequence(integers(learned.sample), observed, predicted, range),
+    any && observed.length < learned.test_samples &&
+      note(`Reduced: ${whole(observed.length)} of the test samples are drawn, with the extremes ` +
+           'and the largest errors among them.'));
 }
 )js";
 

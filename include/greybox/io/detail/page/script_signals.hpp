@@ -4,8 +4,23 @@ namespace greybox::detail::page {
 
 /// Each column of pixels spans its least and greatest sample, so no peak is lost.
 inline constexpr const char* script_signals = R"js(
-const signals = data.signals.map(signal =>
-  ({...signal, time: times(signal.time), value: reals(signal.value)}));
+// Whole numbers, and the outputs of a model that acts on events only, are drawn as stairs. The last
+// stair of an output holds to the end of the run.
+const signals = data.signals.map(signal => {
+  const model = data.models[signal.model], end = seconds(data.end);
+  let time = times(signal.time), value = reals(signal.value);
+  const kept = time.length, stairs = model?.step === Infinity || kept === 1 ||
+    value.every(level => Number.isInteger(level) || !Number.isFinite(level));
+  if (model && stairs && time.at(-1) < end) {
+    const extended = (list, last) => {
+      const longer = new Float64Array(kept + 1).fill(last, kept);
+      longer.set(list);
+      return longer;
+    };
+    [time, value] = [extended(time, end), extended(value, value.at(-1))];
+  }
+  return {...signal, time, value, kept, stairs};
+});
 
 function extremes(values, first = 0, end = values.length) {
   let low = Infinity, high = -Infinity;
@@ -59,7 +74,7 @@ function trace(pen, {time, value, stairs}, first, end, x, y, height) {
   pen.stroke();
   pen.fillStyle = pen.strokeStyle;
   for (const [at, level] of lone) dot(pen, at, level, 2);
-  if ((x(time[end - 1]) - x(time[first])) / (end - first) > 12) {
+  if (!stairs && (x(time[end - 1]) - x(time[first])) / (end - first) > 12) {
     for (let i = first; i < end; ++i) dot(pen, x(time[i]), y(value[i]), 2.2);
   }
   pen.fillStyle = colour('bad');
@@ -93,7 +108,6 @@ function visiblePart({time, value, stairs}, use) {
 function signalRow(signal, index) {
   const {time, value} = signal, name = qualified(signal);
   const height = clamp(Math.round(330 / signals.length), 88, 180);
-  signal.stairs = value.every(level => Number.isInteger(level) || !Number.isFinite(level));
   const own = watches.filter(watch => watch.signal === index);
   const reading = el('div', {class: 'value clip'}), range = el('div', {class: 'soft clip range'});
   const label = [
@@ -158,7 +172,7 @@ function signalsCard() {
     charts('Signals', () =>
       [...chosen].sort((a, b) => a - b).map(i => rows[i] ??= signalRow(signals[i], i))),
     reduced.length > 0 && note(
-      `Reduced: ${whole(sum(reduced, signal => signal.time.length))} of ` +
+      `Reduced: ${whole(sum(reduced, signal => signal.kept))} of ` +
       `${whole(sum(reduced, signal => signal.samples))} samples are kept, in ` +
       `${counted(reduced.length, 'signal')}. Each stretch of time keeps its first, last, ` +
       'least and greatest value.'),

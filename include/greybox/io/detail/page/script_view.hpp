@@ -47,7 +47,11 @@ function point(time) {
 
 const reset = () => show(view.first, view.last);
 const inView = time => time !== null && time >= view.from && time <= view.to;
-const instant = time => `${precise(time, (view.to - view.from) / 2000)} s`;
+
+function instant(time, step = (view.to - view.from) / 2000) {
+  const [unit, size] = unitFor(view.to - view.from);
+  return `${precise(time / size, step / size)} ${unit}`;
+}
 
 function timeScale(width) {
   const {from, to} = view, room = width - gutter - margin;
@@ -55,8 +59,10 @@ function timeScale(width) {
 }
 
 function timeTicks(width) {
-  const longest = instant(view.to).length;
-  return ticksOf(view.from, view.to, Math.max((width - gutter) / Math.max(80, 9 * longest), 1));
+  const room = Math.max(80, 9 * instant(view.to).length), [, size] = unitFor(view.to - view.from);
+  const {step, values} =
+    ticksOf(view.from / size, view.to / size, Math.max((width - gutter) / room, 2));
+  return {step: step * size, values: values.map(value => value * size)};
 }
 
 // One chart over time. `draw` gets a pen, the scale of time, and the right edge.
@@ -183,7 +189,7 @@ function charts(name, rows) {
     pen.fillStyle = colour('soft');
     pen.textAlign = 'center';
     for (const time of values) {
-      const text = `${precise(time, step)} s`;
+      const text = instant(time, step / 2);
       pen.fillText(text, Math.min(x(time), width - pen.measureText(text).width / 2), 13);
     }
   });

@@ -118,14 +118,16 @@ const portY = (box, names, name) => box.y + headHeight + portHeight * (names.ind
 function drawWire(wire) {
   const {source, sink} = wire;
   const [x0, y0] = [source.x + source.width, portY(source, source.outputs, wire.output)];
-  const [x1, y1] = [sink.x - 6, portY(sink, sink.inputs, wire.input)], middle = (x0 + x1) / 2;
+  const [x1, y1] = [sink.x - (wire.kind === 'bus' ? 0 : 6), portY(sink, sink.inputs, wire.input)];
+  const middle = (x0 + x1) / 2;
   const d = wire.track === undefined ? `M${x0},${y0}C${middle},${y0} ${middle},${y1} ${x1},${y1}` :
     rounded([[x0, y0], [x0 + wire.out, y0], [x0 + wire.out, wire.track],
              [sink.x - wire.in, wire.track], [sink.x - wire.in, y1], [x1, y1]]);
   return svg('g', {tint: tintOf(wire.from)},
     svg('title', {}, `${source.model.name}.${wire.output} → ${sink.model.name}.${wire.input}`),
-    svg('path', {class: wire.event ? 'wire event' : 'wire', d}),
-    svg('path', {class: 'tip', d: `M${x1 - 1},${y1 - 3.5}l7,3.5l-7,3.5z`}));
+    svg('path', {class: `wire ${wire.kind}`, d}),
+    wire.kind !== 'bus' &&
+      svg('path', {class: 'tip', d: `M${x1 - 1},${y1 - 3.5}l7,3.5l-7,3.5z`}));
 }
 
 function drawBox(box, wires) {
@@ -167,7 +169,8 @@ function wiringCard() {
   }, wires.map(wire => wire.node = drawWire(wire)), boxes.map(box => drawBox(box, wires)));
   return card('wiring', 'Wiring', [
     key('white', 'soft', 'white box'), key('black', 'soft', 'black box'),
-    key('wire', 'soft', 'sampled'), key('event', 'soft', 'events')],
+    key('wire', 'soft', 'sampled'), key('event', 'soft', 'events'),
+    wires.some(wire => wire.kind === 'bus') && key('wire bus', 'soft', 'bus')],
     el('div', {class: 'scroll'}, picture),
     boxes.length < data.models.length &&
       note(`Only the first ${boxes.length} of ${whole(data.models.length)} models are drawn.`));

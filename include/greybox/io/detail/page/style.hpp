@@ -79,6 +79,8 @@ i.black { background: var(--black); }
 i.wire, i.event { width: 18px; height: 4px; border-radius: 0; background: none; }
 i.wire { border-top: 2px solid var(--tint); }
 i.event { border-top: 2px dashed var(--tint); }
+i.bus { border-top-width: 4px; vertical-align: middle; }
+i.ring { background: none; border: 1.5px solid var(--tint); border-radius: 50%; }
 i.flat { height: 4px; vertical-align: middle; }
 i.tick { width: 2px; }
 i.up { clip-path: polygon(50% 0, 100% 100%, 0 100%); }
@@ -130,10 +132,12 @@ svg .box .title { font-size: 14px; font-weight: 600; }
 svg .box .sub { opacity: .7; font-size: 11px; }
 svg .wire { fill: none; stroke: var(--tint); stroke-width: 1.6; }
 svg .wire.event { stroke-dasharray: 5 3; }
+svg .wire.bus { stroke-width: 4; }
 svg .tip { fill: var(--tint); }
 svg .dim { opacity: .12; }
 
 .learned { display: grid; grid-template-columns: minmax(0, 1fr) minmax(0, 1fr); gap: 12px 32px; }
+.sequence { margin-top: 8px; }
 @media (max-width: 900px) {
   .pair, .learned { grid-template-columns: minmax(0, 1fr); }
   .charts { --label: 120px; }
