@@ -33,6 +33,7 @@ greybox_infer_adapters(all_headers "${CMAKE_CURRENT_BINARY_DIR}/all_headers.cpp"
 set(environment
     "GREYBOX_SHARED_DIR=${GREYBOX_SHARED_DIR}"
     "GREYBOX_EXAMPLES=${PROJECT_BINARY_DIR}/examples/bin"
+    "GREYBOX_TESTS=${CMAKE_CURRENT_BINARY_DIR}"
     "GREYBOX_FMUS=${PROJECT_BINARY_DIR}/fmus"
     "CXX=${CMAKE_CXX_COMPILER}"
     "PYTHONDONTWRITEBYTECODE=1")
