@@ -2,10 +2,12 @@
 // options: -O0
 // shares: examples/support/session.cpp
 #include <algorithm>
+#include <charconv>
 #include <cmath>
 #include <cstdint>
 #include <map>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include <greybox/console/console.hpp>
@@ -53,6 +55,13 @@ using Tracks = std::map<std::string, Track>;
 /// In seconds, and NaN where it is missing.
 static std::vector<double> read_times(const gb::Table& table) {
     if (table.is_numeric("time")) return table.numbers("time");
+    // If the column starts with a number, the fault is its word, and not that numbers are no dates.
+    const std::string_view first = table.text(0, "time");
+    double seconds = 0;
+    const char* const end = first.data() + first.size();
+    if (std::from_chars(first.data(), end, seconds).ptr == end && !first.empty()) {
+        return table.numbers("time");
+    }
     std::vector<double> times;
     for (const auto& date : table.times("time")) {
         times.push_back(date ? std::chrono::duration<double>(date->time_since_epoch()).count()

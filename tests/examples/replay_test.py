@@ -42,6 +42,7 @@ class Replay(unittest.TestCase):
             (HEADER + "0,a,0,-1,1\n", "line 2: the position"),
             (HEADER + "0,a,0,0,1\n1,a,0,1,\n", "line 3: the speed"),
             (HEADER + "0,a,0,0,1\n,a,0,1,1\n", "line 3: the time"),
+            (HEADER + "0,a,0,0,1\n#DIV/0!,a,0,1,1\n", "line 3.*#DIV/0!.* not a number"),
             (HEADER + "0,a,0,0,1\n1,,0,1,1\n", "line 3: the id"),
             (HEADER + "0,a,0,0,1\n0,a,0,5,1\n", "line 3: .*another sample"),
             (HEADER, "cars.csv"),
