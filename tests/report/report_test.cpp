@@ -137,6 +137,7 @@ TEST_CASE("the old file stays until a whole page replaces it") {
     pair.emplace(gb::Options{}, Kicker{.stepped = [](gb::Time now) {
                      if (now > 9s) throw std::runtime_error("out of fuel");
                  }});
+    pair->console.observe(pair->wave.crossings("half"), [](gb::Time, const gb::Crossing&) {});
     gb::report(pair->console, scratch.file);
 
     SECTION("a console that never ran writes none") {

@@ -36,7 +36,7 @@ public:
         } catch (
             ...) {  // NOLINT(bugprone-empty-catch): a model that cannot be restored stays ahead
         }
-        taps_.clear();  // A report takes a last look.
+        for (const auto& tap : taps_) tap->leave();
         for (const auto& node : scheduler_.nodes()) {
             node->info->driver = nullptr;
             node->info->left_at = time();

@@ -38,6 +38,9 @@ public:
 
     /// The run has ended with this error.
     virtual void failed(const std::exception_ptr& /*error*/) { flush(); }
+
+    /// The console is about to be destroyed. All its models and taps are still there.
+    virtual void leave() noexcept {}
 };
 
 /// The points of a grid that starts at time zero, from a given time on.

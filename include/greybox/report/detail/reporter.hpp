@@ -50,15 +50,7 @@ public:
         document_->refresh = [this] { refresh(); };
     }
 
-    ~Reporter() override {
-        // While it can, it leaves the document all that a later page needs.
-        try {
-            if (!page_->models.empty() || document_->unwritten) refresh();
-        } catch (...) {  // NOLINT(bugprone-empty-catch): the page keeps its earlier figures
-        }
-        document_->refresh = nullptr;
-        document_->write_quietly();
-    }
+    ~Reporter() override { document_->refresh = nullptr; }
 
     void show(Time now) override {
         adopt();
@@ -90,6 +82,16 @@ public:
             page_->failure = "Something other than a std::exception was thrown.";
         }
         document_->write();
+    }
+
+    /// The document may outlive the console, so it gets all that a later page needs.
+    void leave() noexcept override {
+        try {
+            refresh();
+        } catch (...) {  // NOLINT(bugprone-empty-catch): the page keeps its earlier figures
+        }
+        document_->refresh = nullptr;
+        document_->write_quietly();
     }
 
 private:
