@@ -50,8 +50,8 @@ class DocsTest(ScratchTest):
             widths = {len(row) for row in csv.reader(block.text.splitlines())}
             return "" if len(widths) == 1 else f"{block.place}: the rows differ in length"
         if block.language == "text":
-            code = re.search(r"(?m)^(#include|\$ )|[;{]$", block.text)
-            return f"{block.place}: `text` is for output, and this is code" if code else ""
+            code = re.search(r"(?m)^(#include|\$ )|[;{]$|[─│]", block.text)
+            return f"{block.place}: `text` is for output, and this is not" if code else ""
         return f"{block.place}: no check knows the language '{block.language}'"
 
     def type_in(self, page):
