@@ -23,7 +23,9 @@ using namespace std::chrono_literals;
 
 static void simulate(const motorway::Arguments& arguments) {
     const gb::layer::Bus bus;
-    gb::Console console{bus};
+    // A thread waits for each other process, so that they all step at once.
+    const auto threads = static_cast<std::uint32_t>(arguments.nats ? arguments.partitions : 1);
+    gb::Console console{gb::Options{.threads = threads}, bus};
     for (std::size_t i = 0; i < arguments.partitions; ++i) {
         const auto add = [&](auto simulator) {
             console.add(bus.instance(motorway::name_of(i), std::move(simulator),

@@ -33,7 +33,8 @@ template <detail::AnyPort From, class FromBox, detail::AnyPort To, class ToBox>
     static_assert(sink == input || sink == event_input,
                   "greybox: wrong direction: a connection ends at an input");
     static_assert((source == output) == (sink == input),
-                  "greybox: wrong kind: connect Output to Input, and EventOutput to EventInput");
+                  "greybox: wrong kind: connect Output to Input, and EventOutput to EventInput; "
+                  "greybox::hold makes an Output of events");
     static_assert(std::same_as<typename From::value_type, typename To::value_type>,
                   "greybox: wrong type: both ends of a connection must carry the same type");
     static_assert(sink != event_input || detail::Reacts<typename ToBox::ModelType>,
