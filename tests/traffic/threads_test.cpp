@@ -9,7 +9,7 @@ using namespace std::chrono_literals;
 
 TEST_CASE("Partitions that step on several threads alter no bit") {
     const auto drive = [](std::uint32_t threads) {
-        traffic_rig::Rig rig(RoadMap::ring(8, 100, 2, 20), 4, 1s, 0,
+        traffic_rig::Rig rig(RoadMap::ring(8, 100, {.lanes = 2, .speed_limit = 20}), 4, 1s, 0,
                              {.threads = threads, .parallel_threshold = 0ns});
         for (int i = 0; i < 40; ++i) {
             rig.road.add(rig.vehicle(fmt::format("{:02}", i), static_cast<std::size_t>(i / 5),
