@@ -98,7 +98,10 @@ def bundle_text(bundle: list[Source]) -> str:
              if name[0] == "<" or count > 1 or "/support/" in name]
     for source in bundle:
         space = re.sub(r"\W", "_", f"program_{source.program}")
-        lines += [f"namespace {space} {{", source.text(), "}"]
+        if source.path.parent.name == "support":
+            lines.append(source.text())
+        else:
+            lines += [f"namespace {space} {{", source.text(), "}"]
     return "\n".join(lines) + "\n"
 
 

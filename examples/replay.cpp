@@ -56,7 +56,7 @@ using Tracks = std::map<std::string, Track>;
 static std::vector<double> read_times(const gb::Table& table) {
     if (table.is_numeric("time")) return table.numbers("time");
     // If the column starts with a number, the fault is its word, and not that numbers are no dates.
-    const std::string_view first = table.text(0, "time");
+    const std::string first{table.text(0, "time")};
     double seconds = 0;
     const char* const end = first.data() + first.size();
     if (std::from_chars(first.data(), end, seconds).ptr == end && !first.empty()) {

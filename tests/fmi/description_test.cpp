@@ -9,8 +9,8 @@
 #include <greybox/fmi/detail/units.hpp>
 #include <greybox/fmi/read_description.hpp>
 
-#include "fuzz/description.hpp"
-#include "fuzz/mutations.hpp"
+#include <fuzz/description.hpp>
+#include <fuzz/mutations.hpp>
 #include "support/catch.hpp"
 #include "support/sanitizer.hpp"
 #include "support/shared_data.hpp"

@@ -9,8 +9,8 @@
 #include <greybox/layer/bus.hpp>
 #include <greybox/layer/remote.hpp>
 
-#include "fuzz/mutations.hpp"
-#include "fuzz/wire_layer.hpp"
+#include <fuzz/mutations.hpp>
+#include <fuzz/wire_layer.hpp>
 #include "post.hpp"
 #include "remote/parties.hpp"
 #include "support/catch.hpp"

@@ -49,9 +49,10 @@ struct Host {
     }
 
     std::string ask(std::string text) {
+        std::string reply;
         caller.ask("interaction.echo", {.data = std::move(text)},
-                   [&](wire::Reader& in) { text = in.rest(); });
-        return text;
+                   [&](wire::Reader& in) { reply = in.rest(); });
+        return reply;
     }
 
     wire::Caller caller;

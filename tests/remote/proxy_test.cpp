@@ -12,8 +12,8 @@
 #include <greybox/remote/proxy.hpp>
 #include <greybox/stepping/predictive.hpp>
 
-#include "fuzz/mutations.hpp"
-#include "fuzz/wire_model.hpp"
+#include <fuzz/mutations.hpp>
+#include <fuzz/wire_model.hpp>
 #include "models.hpp"
 #include "parties.hpp"
 #include "support/catch.hpp"
