@@ -185,5 +185,5 @@ TEST_CASE("a random definition survives, and a mutated one is read or refused in
         REQUIRE(json::parse_layer(text) == definition);
         if (seed % 10 == 0) target.samples.push_back(text);
     }
-    fuzz::check_mutations(target, support::cases(2000));
+    fuzz::check_mutations(target, 2000);
 }

@@ -67,7 +67,7 @@ TEST_CASE("white, black and fixed-step boxes give the same bits elsewhere") {
 
 TEST_CASE("located events, rejected steps, an end and a failure are the same elsewhere") {
     Ramp model;
-    model.last = GENERATE(gb::never, gb::Time{2s});
+    model.last = GENERATE(gb::Time{gb::never}, gb::Time{2s});
     CHECK(expect_same([&] { return watched(model); }) > 10);
 
     model.fatal = 1s;

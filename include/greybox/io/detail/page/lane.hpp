@@ -104,7 +104,7 @@ public:
     /// The steps that end before `time` will not be undone, so they may be reduced.
     void commit(std::int64_t time) {
         auto span = recent_.begin();
-        for (; span + 1 < recent_.end() && span->end < time; ++span) settled.add(*span);
+        for (; recent_.end() - span > 1 && span->end < time; ++span) settled.add(*span);
         recent_.erase(recent_.begin(), span);
     }
 
