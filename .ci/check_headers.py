@@ -1,8 +1,8 @@
 """Usage: check_headers.py JOBS CLANG [FLAG...]
 
-Compiles each header under include/ by itself. To save parsing the same text again, a header starts
-from the precompiled form of the largest header that it includes. So it sees nothing that it does
-not include, and a missing include is still an error.
+Compiles each public header under include/ by itself. To save parsing the same text again, a header
+starts from the precompiled form of the largest public header that it reaches. So it sees nothing
+that it does not include, and a missing include is still an error.
 """
 
 import re
@@ -64,8 +64,9 @@ def compile_header(compiler: list[str], folder: Path, name: str, base: str | Non
 
 def main(jobs: str, *compiler: str) -> str | None:
     """Returns the errors of the first header that has any."""
-    names = {str(path.relative_to(INCLUDE)) for path in INCLUDE.rglob("*.hpp")}
-    bases = {name: max(sorted(names.intersection(includes(name))), key=weight, default=None)
+    names = {str(path.relative_to(INCLUDE)) for path in INCLUDE.rglob("*.hpp")
+             if "detail" not in path.parts}
+    bases = {name: max(sorted(names & reach(name) - {name}), key=weight, default=None)
              for name in sorted(names)}
     order = TopologicalSorter({name: [base] if base else [] for name, base in bases.items()})
     order.prepare()

@@ -20,9 +20,9 @@ from pathlib import Path
 
 INCLUDE = re.compile(r'(?m)^#include ([<"])(.+?)[>"].*')
 # A file with these may change what the headers mean.
-LONER = re.compile(r"(?m)^(#\s*(if|define|undef)|// options: .*-D|// packages: )")
+LONER = re.compile(r"(?m)^(#\s*(if|define|undef)|// options: .*-D|// libraries: (?!test_))")
 # A larger bundle saves more, and costs more when it must be taken apart.
-PROGRAMS_IN_A_BUNDLE = 6
+PROGRAMS_IN_A_BUNDLE = 11
 
 
 @dataclass(frozen=True)

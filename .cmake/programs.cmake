@@ -112,12 +112,9 @@ function(greybox_apply_declared target)
         endforeach()
         greybox_declared(options "${source}" options)
         if(options)
-            set_source_files_properties("${source}" PROPERTIES COMPILE_OPTIONS "${options}")
-            # A header that g++ precompiled with -Og serves the higher levels too.
-            if(NOT options MATCHES "^-O[123]$" OR NOT CMAKE_CXX_COMPILER_ID STREQUAL "GNU"
-               OR CMAKE_BUILD_TYPE OR GREYBOX_SANITIZE)
-                set_source_files_properties("${source}" PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
-            endif()
+            # g++ would take a header precompiled with -Og, and then make code half as fast.
+            set_source_files_properties("${source}" PROPERTIES
+                COMPILE_OPTIONS "${options}" SKIP_PRECOMPILE_HEADERS ON)
         endif()
     endforeach()
 endfunction()

@@ -14,12 +14,11 @@ add_library(test_main OBJECT support/main.cpp)
 # With g++ this level compiles nearly as fast as -O0, and runs several times faster.
 greybox_optimise($<$<CXX_COMPILER_ID:GNU>:-Og>)
 
-# Only other people's headers are precompiled, so that a change to ours does not rebuild it.
+# Of our own headers, only those are precompiled that most tests include.
 file(CONFIGURE OUTPUT precompiled.cpp CONTENT "")
 add_library(test_precompiled OBJECT "${CMAKE_CURRENT_BINARY_DIR}/precompiled.cpp")
 target_precompile_headers(test_precompiled PRIVATE
-    support/catch.hpp <Eigen/Core> <fmt/format.h> <chrono> <condition_variable> <deque> <filesystem>
-    <fstream> <functional> <map> <mutex> <set> <span> <thread> <unordered_set> <variant>)
+    support/catch.hpp <Eigen/Core> <greybox/greybox.hpp> <fstream> <random> <set>)
 
 # Lets clang-tidy see the headers that no test includes.
 file(GLOB_RECURSE headers CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}/include"
@@ -74,9 +73,14 @@ function(greybox_bundle result folder)
     set(keys)
     foreach(source IN LISTS ARGN)
         greybox_declared(options "${source}" options)
+        file(STRINGS "${source}" lines REGEX "^(#include |// (options|libraries|shares): )")
+        # With AddressSanitizer, -O1 takes longer to compile than it saves.
+        if(GREYBOX_SANITIZE STREQUAL "ON" AND options STREQUAL "-O1")
+            set(options)
+            list(FILTER lines EXCLUDE REGEX "^// options: ")
+        endif()
         string(MAKE_C_IDENTIFIER "${folder}${options}" key)
         list(APPEND keys ${key})
-        file(STRINGS "${source}" lines REGEX "^(#include |// (options|libraries|shares): )")
         list(TRANSFORM lines REPLACE "^#include \"([^/]+|\\.\\./.+)\"$"
              "#include \"${CMAKE_CURRENT_SOURCE_DIR}/${folder}/\\1\"")
         list(APPEND head_${key} ${lines})
@@ -85,6 +89,8 @@ function(greybox_bundle result folder)
     endforeach()
     set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${ARGN})
     list(REMOVE_DUPLICATES keys)
+    # The linker keeps the first copy of an inline function, so the optimised ones come first.
+    list(SORT keys ORDER DESCENDING)
     set(bundles)
     foreach(key IN LISTS keys)
         list(REMOVE_DUPLICATES head_${key})

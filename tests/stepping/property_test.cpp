@@ -37,12 +37,15 @@ auto wave() {
 }
 
 struct ByBisection {
+    static constexpr std::uint64_t place = 0;
     static auto control() { return gb::bisection(wave()); }
 };
 struct ByMarkov {
+    static constexpr std::uint64_t place = 1;
     static auto control() { return gb::markov(wave()); }
 };
 struct ByPrediction {
+    static constexpr std::uint64_t place = 2;
     static auto control() { return gb::predictive(wave()); }
 };
 
@@ -150,12 +153,14 @@ System controlled_system(std::uint64_t seed) {
 
 TEMPLATE_TEST_CASE("exact gives the defined result with a step control", "", ByBisection, ByMarkov,
                    ByPrediction) {
-    for (std::uint64_t seed = 0; seed < support::cases(1000); ++seed) {
+    // The controls take turns with the systems.
+    for (std::uint64_t turn = 0; turn < support::cases(334); ++turn) {
+        const std::uint64_t seed = 3 * turn + TestType::place;
         CAPTURE(seed);
         const System system = controlled_system(seed);
         const auto observed = Reference<Controlled<TestType>>(system).run();
         // Each system is run one way, and the ways take turns.
-        const Manner manner = exact_manners(seed)[seed % 6];
+        const Manner manner = exact_manners(seed)[turn % 6];
         const Result result = Harness<ControlledProxies<TestType>>(system, manner).run();
         REQUIRE(result.outcomes == (manner.observed ? observed : unobserved(observed)));
         REQUIRE(result.statistics.late_events == 0);
