@@ -55,12 +55,14 @@ using Tracks = std::map<std::string, Track>;
 /// In seconds, and NaN where it is missing.
 static std::vector<double> read_times(const gb::Table& table) {
     if (table.is_numeric("time")) return table.numbers("time");
-    // If the column starts with a number, the fault is its word, and not that numbers are no dates.
-    const std::string first{table.text(0, "time")};
-    double seconds = 0;
-    const char* const end = first.data() + first.size();
-    if (std::from_chars(first.data(), end, seconds).ptr == end && !first.empty()) {
-        return table.numbers("time");
+    // If the column has a number, the fault is its word, and not that numbers are no dates.
+    for (std::size_t row = 0; row < table.rows(); ++row) {
+        const std::string cell{table.text(row, "time")};
+        double seconds = 0;
+        const char* const end = cell.data() + cell.size();
+        if (std::from_chars(cell.data(), end, seconds).ptr == end && !cell.empty()) {
+            return table.numbers("time");
+        }
     }
     std::vector<double> times;
     for (const auto& date : table.times("time")) {

@@ -52,9 +52,7 @@ class Devstone(unittest.TestCase):
             (["HI", 900000, 2], "events"),
         ]:
             with self.subTest(arguments):
-                result = run(*arguments)
-                self.assertEqual((result.returncode, result.stdout), (1, ""))
-                self.assertRegex(result.stderr, rf"\Adevstone: .*{word}.*\n\Z")
+                self.assertRegex(EXAMPLE.refusal(*arguments), word)
 
 
 if __name__ == "__main__":

@@ -69,9 +69,7 @@ class Embedded(unittest.TestCase):
         for arguments, word in [(["1.5"], "FRAMES"), (["9" * 30], "FRAMES"), ([1, "fast"], "PACE"),
                                 ([-1], "-1"), ([1, 1, 7], "7")]:
             with self.subTest(arguments):
-                result = run(*arguments)
-                self.assertEqual((result.returncode, result.stdout), (1, ""))
-                self.assertRegex(result.stderr, rf"\Aembedded: .*{word}.*\n\Z")
+                self.assertRegex(EXAMPLE.refusal(*arguments), word)
 
 
 if __name__ == "__main__":

@@ -19,3 +19,11 @@ class Example:
         assert result.returncode == 0, result.stderr
         lines = (line.split(": ") for line in result.stdout.splitlines())
         return {name: float(value) for name, value in lines}
+
+    def refusal(self, *arguments: object) -> str:
+        """The cause from a run that must fail, with one line and no output."""
+        result = self.run(*arguments)
+        name, _, cause = result.stderr.partition(": ")
+        assert (result.returncode, result.stdout, name) == (1, "", self._program.name), result
+        assert cause.endswith("\n") and cause.count("\n") == 1, cause
+        return cause

@@ -12,7 +12,8 @@ from pathlib import Path
 
 from example import Example
 
-run = Example("greenhouse").run
+EXAMPLE = Example("greenhouse")
+run = EXAMPLE.run
 BOILER = Path(os.environ["GREYBOX_EXAMPLES"]).parent / "boiler.fmu"
 DAY = 86400
 
@@ -149,9 +150,7 @@ class Greenhouse(unittest.TestCase):
             (["--output", self.folder / "absent/run.csv"], "run.csv"),
         ]:
             with self.subTest(arguments):
-                result = run(*arguments)
-                self.assertEqual((result.returncode, result.stdout), (1, ""))
-                self.assertRegex(result.stderr, rf"\Agreenhouse: .*{word}.*\n\Z")
+                self.assertRegex(EXAMPLE.refusal(*arguments), word)
         self.assertEqual(mine.read_bytes(), BOILER.read_bytes())
 
 

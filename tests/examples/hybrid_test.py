@@ -46,9 +46,7 @@ class Hybrid(unittest.TestCase):
             (["--fast"], "--fast"),
         ]:
             with self.subTest(arguments):
-                result = run(*arguments)
-                self.assertEqual((result.returncode, result.stdout), (1, ""))
-                self.assertRegex(result.stderr, rf"\Ahybrid: .*{word}.*\n\Z")
+                self.assertRegex(EXAMPLE.refusal(*arguments), word)
 
 
 if __name__ == "__main__":

@@ -47,9 +47,7 @@ class Queue(unittest.TestCase):
             (["--arrival-rate", 1e-06], "lower --jobs"),
         ]:
             with self.subTest(arguments):
-                result = run(*arguments)
-                self.assertEqual((result.returncode, result.stdout), (1, ""))
-                self.assertRegex(result.stderr, rf"\Aqueue: .*{word}.*\n\Z")
+                self.assertRegex(EXAMPLE.refusal(*arguments), word)
 
 
 if __name__ == "__main__":

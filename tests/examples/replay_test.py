@@ -43,14 +43,13 @@ class Replay(unittest.TestCase):
             (HEADER + "0,a,0,0,1\n1,a,0,1,\n", "line 3: the speed"),
             (HEADER + "0,a,0,0,1\n,a,0,1,1\n", "line 3: the time"),
             (HEADER + "0,a,0,0,1\n#DIV/0!,a,0,1,1\n", "line 3.*#DIV/0!.* not a number"),
+            (HEADER + "#DIV/0!,a,0,0,1\n1,a,0,1,1\n", "line 2.*#DIV/0!.* not a number"),
             (HEADER + "0,a,0,0,1\n1,,0,1,1\n", "line 3: the id"),
             (HEADER + "0,a,0,0,1\n0,a,0,5,1\n", "line 3: .*another sample"),
             (HEADER, "cars.csv"),
         ]:
             with self.subTest(text):
-                result = EXAMPLE.run(self.file(text))
-                self.assertEqual((result.returncode, result.stdout), (1, ""))
-                self.assertRegex(result.stderr, rf"\Areplay: .*{word}.*\n\Z")
+                self.assertRegex(EXAMPLE.refusal(self.file(text)), word)
 
 
 if __name__ == "__main__":

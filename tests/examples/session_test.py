@@ -108,9 +108,7 @@ class SessionTest(unittest.TestCase):
             (["radio", "--report"], "needs a file name"),
         ]:
             with self.subTest(words):
-                result = Example(name).run(*arguments)
-                self.assertEqual((result.returncode, result.stdout), (1, ""))
-                self.assertRegex(result.stderr, rf"\A{name}: .*{words}.*\n\Z")
+                self.assertRegex(Example(name).refusal(*arguments), words)
         self.assertEqual(self.page.read_text(), "mine")
 
 

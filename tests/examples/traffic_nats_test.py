@@ -107,9 +107,7 @@ class TrafficOverNats(unittest.TestCase):
             (["--transport", "nats", "--timeout", 0], "--timeout"),
         ]:
             with self.subTest(arguments):
-                result = EXAMPLE.run(*arguments)
-                self.assertEqual((result.returncode, result.stdout), (1, ""))
-                self.assertRegex(result.stderr, rf"\Atraffic: .*{word}.*\n\Z")
+                self.assertRegex(EXAMPLE.refusal(*arguments), word)
 
 
 if __name__ == "__main__":

@@ -75,9 +75,7 @@ class Traffic(unittest.TestCase):
             (["--output", Path(__file__) / "road.csv"], "road.csv"),
         ]:
             with self.subTest(arguments):
-                result = EXAMPLE.run(*arguments)
-                self.assertEqual((result.returncode, result.stdout), (1, ""))
-                self.assertRegex(result.stderr, rf"\Atraffic: .*{word}.*\n\Z")
+                self.assertRegex(EXAMPLE.refusal(*arguments), word)
 
 
 if __name__ == "__main__":
