@@ -171,7 +171,7 @@ function wiringCard() {
     key('white', 'soft', 'white box'), key('black', 'soft', 'black box'),
     key('wire', 'soft', 'sampled'), key('event', 'soft', 'events'),
     wires.some(wire => wire.kind === 'bus') && key('wire bus', 'soft', 'bus')],
-    el('div', {class: 'scroll'}, picture),
+    el('div', {class: width > 1000 ? 'scroll broad' : 'scroll'}, picture),
     boxes.length < data.models.length &&
       note(`Only the first ${boxes.length} of ${whole(data.models.length)} models are drawn.`));
 }

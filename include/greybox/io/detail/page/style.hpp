@@ -123,6 +123,7 @@ tr.selected { font-weight: 600; }
 
 #wiring { display: flex; flex-direction: column; }
 #wiring .scroll { margin-block: auto; }
+.pair:has(.broad) { grid-template-columns: minmax(0, 1fr); }
 svg { display: block; margin: auto; font-size: 12px; }
 svg .box rect { fill: var(--white); stroke: var(--edge); stroke-width: 1.25; }
 svg .box text { fill: #1a202c; unicode-bidi: isolate; }
