@@ -90,12 +90,16 @@ def bundles(everything: list[Source]) -> Iterator[list[Source]]:
             yield sum(groups[first:first + PROGRAMS_IN_A_BUNDLE], [])
 
 
+def specialises(name: str) -> bool:
+    return "\ntemplate <>" in Path(name.strip('"')).read_text(encoding="utf-8")
+
+
 def bundle_text(bundle: list[Source]) -> str:
     """What the programs share comes first, and then each program in a namespace of its own."""
     uses = dict.fromkeys((name, source.program) for source in bundle for name in source.includes())
     users = Counter(name for name, _ in uses)
     lines = [f"#include {name}" for name, count in users.items()
-             if name[0] == "<" or count > 1 or "/support/" in name]
+             if name[0] == "<" or count > 1 or "/support/" in name or specialises(name)]
     for source in bundle:
         space = re.sub(r"\W", "_", f"program_{source.program}")
         if source.path.parent.name == "support":

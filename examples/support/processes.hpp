@@ -53,8 +53,11 @@ public:
         if (id_ > 0) waitpid(id_, nullptr, 0);
     }
 
+    /// After SIGSTOP it waits until all the child's threads have stopped.
     void signal(int number) const {
-        if (id_ > 0) kill(id_, number);
+        if (id_ <= 0 || kill(id_, number) != 0 || number != SIGSTOP) return;
+        siginfo_t info{};
+        waitid(P_PID, static_cast<id_t>(id_), &info, WSTOPPED | WEXITED | WNOWAIT);
     }
 
     /// Whether it ends within this time.

@@ -104,7 +104,7 @@ TEST_CASE("the vehicle of the authors' micro.json gives the 29 topics of their T
     if (!file) return;
     const auto topics = layer::topics(json::read_layer(*file).ndm);
     CHECK(topics.size() == 29);
-    CHECK(std::set(topics.begin(), topics.end()) == layer_test::table2());
+    CHECK(std::set(topics.begin(), topics.end()) == paper::table2());
 }
 
 TEST_CASE("each of the authors' layers is written as it was read") {

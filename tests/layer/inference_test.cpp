@@ -50,7 +50,7 @@ Definition changed(const Change& change) {
 TEST_CASE("the vehicle of traffic.micro gives the 29 topics of the paper's Table 2") {
     const Texts topics = layer::topics(layer::definition_of<greybox::traffic::Micro>().ndm);
     CHECK(topics.size() == 29);
-    CHECK(std::set(topics.begin(), topics.end()) == layer_test::table2());
+    CHECK(std::set(topics.begin(), topics.end()) == paper::table2());
 }
 
 TEST_CASE("a layer's topics cover its own elements and nested compounds, with names escaped") {

@@ -3,7 +3,7 @@
 #include <set>
 #include <string>
 
-namespace layer_test {
+namespace paper {
 
 /// Table 2 of Gütlein, German and Djanatliev, "Hide your model!", column by column.
 inline std::set<std::string> table2() {
@@ -24,4 +24,4 @@ inline std::set<std::string> table2() {
     return topics;
 }
 
-}  // namespace layer_test
+}  // namespace paper
