@@ -40,7 +40,7 @@ struct Size {
 };
 
 constexpr Size full{21, 600, 40ms, 10'000};
-constexpr Size small{1, 30, 20ms, 100};
+constexpr Size small{1, 100, 20ms, 100};
 
 void require(bool agreed, const std::string& workload) {
     if (!agreed) throw std::runtime_error(workload + ": the console and the loop disagree");
